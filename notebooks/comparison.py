@@ -25,7 +25,7 @@ scheduler = ""  # The address of a Dask scheduler to run on. Empty for this mach
 import pandas as pd
 
 import chronocem as cc
-from chronocem.clustering.baselines import library_k_medoids
+from chronocem.clustering.baselines import LIBRARY_PERIODS, library_k_medoids
 from chronocem.study import printed, tables
 from chronocem.study.chapter import Chapter
 from chronocem.study.page import figure, names, say, table
@@ -58,7 +58,8 @@ settings = {"scaling": chapter.scaling, "storage": chapter.storage}
 # %% tags=["remove-input"]
 say(
     "In this run CKM was",
-    "scikit-learn-extra's `KMedoids`."
+    f"scikit-learn-extra's `KMedoids` on up to {LIBRARY_PERIODS:,} periods. On more it was the package's own "
+    "iteration, which gives the same clusters in far less memory."
     if library_k_medoids()
     else "the package's own k-medoids iteration, since scikit-learn-extra does not import here.",
     "Hours that are clustered out of order cannot have `linked` storage, so only EAHCM and CTPC appear on hours."
@@ -72,8 +73,7 @@ say(
 results = cc.sweep(year, system, counts=counts, **settings)
 
 # %% tags=["hide-input"]
-best = optimum(year, system)
-full = pd.Series({"cost": best.cost, **best.capacities}, name="full")
+full = tables.outcomes_of({"full": optimum(year, system)}).iloc[0]
 by_period = {period: rows.set_index("method") for period, rows in results.groupby("period", sort=False)}
 titles = {period: f"{n:,} {period}s" for period, (n,) in counts.items()}
 
@@ -129,13 +129,7 @@ pairs = pd.concat({"silhouette": rival, "emsc": ours}, names=["chosen_by"]).rese
 pairs = pairs.set_index(["period", "chosen_by"]).loc[list(counts)]
 labels = [f"{n:,} {period}s, {by.replace('emsc', 'EMSC')}" for (period, by), n in pairs["n_clusters"].items()]
 theirs = printed.table(6).loc[pairs.index].set_axis(labels) if chapter.has_printed else None
-table(
-    tables.errors(pairs, full).set_axis(labels),
-    "table6",
-    "Table 6. EAHCM's Eq. 13 error in per cent.",
-    0,
-    theirs,
-)
+table(tables.errors(pairs, full).set_axis(labels), "table6", "Table 6. EAHCM's Eq. 13 error in per cent.", 0, theirs)
 lower = pairs["error"].unstack().query("emsc < silhouette").index
 say(
     f"EMSC's count gives the lower error on {names([f'{period}s' for period in lower], 'no period')}.",
@@ -156,13 +150,7 @@ runs = f"the mean of {chapter.repeats} runs" if chapter.repeats > 1 else "from o
 full_seconds = seconds.loc[("year", "full"), "total"]
 for period in counts:
     caption = f"Table 9, {titles[period]}: seconds, {runs}."
-    table(
-        tables.by_method(seconds.loc[period]),
-        f"table9-{period}",
-        caption,
-        2,
-        beside(printed.table(9).loc[period]),
-    )
+    table(tables.by_method(seconds.loc[period]), f"table9-{period}", caption, 2, beside(printed.table(9).loc[period]))
 say(
     f"The full year takes {full_seconds:.2f} s.",
     when_measured(timings),

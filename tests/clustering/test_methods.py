@@ -1,3 +1,5 @@
+from unittest import mock
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -38,7 +40,8 @@ def algorithm_2(points, count):
 @pytest.mark.parametrize(("period", "n", "count"), [(1, 120, 2), (1, 120, 40), (3, 180, 7), (24, 960, 12)])
 @pytest.mark.parametrize("seed", range(2))
 def test_the_heap_matches_algorithm_2(seed, period, n, count, monkeypatch):
-    monkeypatch.setattr(chronological, "_BLOCK", 50)
+    monkeypatch.setattr(chronological, "BLOCK", 50)
+    monkeypatch.setattr(chronological, "_LEAST_HEAP", 3)
     series = random_series(seed, n) / [50, 1, 1]
     sizes, vectors = algorithm_2(series.to_numpy().reshape(n // period, -1), count)
     ours = cc.aggregate(series, "eahcm", n_clusters=count, period=period, scaling="none")
@@ -50,6 +53,14 @@ def test_ties_go_to_the_mean_and_to_the_earliest_pair():
     result = cc.aggregate(hours(x=[0, 1, 2, 3]), "eahcm", n_clusters=3, period="hour", scaling="none")
     assert result.labels.tolist() == [0, 0, 1, 2]
     assert result.representatives["x"].tolist() == [0.5, 2, 3]
+
+
+@given(st.lists(st.integers(0, 3), min_size=2, max_size=60), st.sampled_from(["eahcm", "ctpc"]), st.data())
+def test_the_size_of_the_heap_changes_no_tie(values, method, data):
+    options = {"n_clusters": data.draw(st.integers(1, len(values))), "period": "hour"}
+    whole = cc.aggregate(hours(x=values), method, **options)
+    with mock.patch.object(chronological, "_LEAST_HEAP", 0):
+        assert cc.aggregate(hours(x=values), method, **options) == whole
 
 
 @pytest.mark.parametrize(("method", "chain"), [("ctpc", True), ("chc", False)])
@@ -74,11 +85,12 @@ def test_every_method_finds_three_plain_groups(method):
 
 
 @pytest.mark.skipif(not baselines.library_k_medoids(), reason="scikit-learn-extra does not import here")
-@pytest.mark.parametrize("count", [5, 126])
-def test_own_k_medoids_equals_the_library(year, count, monkeypatch):
-    theirs = cc.aggregate(year, "ckm", n_clusters=count)
-    monkeypatch.setattr(baselines, "library_k_medoids", lambda: None)
-    assert cc.aggregate(year, "ckm", n_clusters=count) == theirs
+@pytest.mark.parametrize(("period", "count"), [("day", 5), ("day", 126), (3, 4), (3, 1000)])
+def test_own_k_medoids_equals_the_library(year, period, count, monkeypatch):
+    monkeypatch.setattr(baselines, "LIBRARY_PERIODS", len(year))
+    theirs = cc.aggregate(year, "ckm", n_clusters=count, period=period)
+    monkeypatch.setattr(baselines, "LIBRARY_PERIODS", 0)
+    assert cc.aggregate(year, "ckm", n_clusters=count, period=period) == theirs
 
 
 @given(seeds, st.sampled_from(METHODS), st.integers(1, 5), st.integers(1, 30), st.booleans(), st.data())

@@ -9,10 +9,12 @@ from typing import Any
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from .chronological import Clusters
+from .chronological import BLOCK, Clusters
 from .periods import points
 
 _MAX_ROUNDS = 300
+#: The most periods for `KMedoids`. It holds every distance and copies many, a gigabyte for a year of hours.
+LIBRARY_PERIODS = 2_000
 
 
 def _one_count_at_a_time(method: Callable[[np.ndarray, int, int], Clusters]) -> Any:
@@ -89,14 +91,20 @@ def library_k_medoids() -> Any:
     return KMedoids
 
 
-def alternate(distances: np.ndarray, medoids: np.ndarray) -> np.ndarray:
+def _over_distances(reduce: Callable[..., np.ndarray], rows: np.ndarray, others: np.ndarray) -> np.ndarray:
+    """`reduce` over each row's distances to `others`, without holding them all at once."""
+    height = BLOCK // len(others) + 1
+    return np.concatenate([reduce(cdist(rows[top : top + height], others), 1) for top in range(0, len(rows), height)])
+
+
+def _alternate(rows: np.ndarray, medoids: np.ndarray) -> np.ndarray:
     """The iteration of `KMedoids`: assign to the nearest medoid, then move each medoid, until none moves."""
     medoids = medoids.copy()
     for _ in range(_MAX_ROUNDS):
-        labels, previous = distances[medoids].argmin(axis=0), medoids.copy()
-        for label in np.unique(labels):
+        labels, previous = _over_distances(np.argmin, rows, rows[medoids]), medoids.copy()
+        for label in np.flatnonzero(np.bincount(labels) > 1):
             members = np.flatnonzero(labels == label)
-            sums = distances[np.ix_(members, members)].sum(axis=1)
+            sums = _over_distances(np.sum, rows[members], rows[members])
             if sums.min() < sums[np.argmax(members == medoids[label])]:
                 medoids[label] = members[sums.argmin()]
         if (medoids == previous).all():
@@ -112,15 +120,14 @@ def ckm(periods: np.ndarray, count: int, seed: int) -> Clusters:
     rows = points(periods)
     start = kmeans_plusplus(rows, count, random_state=seed)[1]
     start = start[np.sort(np.unique(rows[start], axis=0, return_index=True)[1])]
-    distances = cdist(rows, rows)
-    if (k_medoids := library_k_medoids()) and len(start) > 1:
+    if len(rows) <= LIBRARY_PERIODS and len(start) > 1 and (k_medoids := library_k_medoids()):
         model = k_medoids(len(start), metric="precomputed", max_iter=_MAX_ROUNDS)
         # The public `init` looks a start up by its values, which fails where periods are identical.
         model._initialize_medoids = lambda *_: start.copy()
-        medoids = model.fit(distances).medoid_indices_
+        medoids = model.fit(cdist(rows, rows)).medoid_indices_
     else:
-        medoids = alternate(distances, start)
-    return distances[medoids].argmin(axis=0), medoids
+        medoids = _alternate(rows, start)
+    return _over_distances(np.argmin, rows, rows[medoids]), medoids
 
 
 def chc(periods: np.ndarray, counts: Sequence[int], seed: int) -> list[Clusters]:

@@ -6,6 +6,7 @@ neighbours only, so a heap stands in for the rescan of Algorithm 2.
 
 import heapq
 import math
+from array import array
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -18,10 +19,13 @@ Clusters = tuple[np.ndarray, np.ndarray | None]
 #: Given the clusters [first, middle) and [middle, end), their union's representative and medoid.
 Represent = Callable[[int, int, int], tuple[list[float], int]]
 Unlike = Callable[[list[float], list[float]], float]
+#: A cost, and the clusters [first, middle) and [middle, end). Of equal costs, the earliest sorts first.
+Pair = tuple[float, int, int, int]
 
 #: Sums of distances this close, relatively, are a tie.
 TIE = 1e-9
-_BLOCK = 1_000_000  # distances held at once
+BLOCK = 1_000_000  # distances held at once
+_LEAST_HEAP = 400
 _FEW = 64  # up to this many distances, plain Python beats a call into SciPy
 
 
@@ -29,8 +33,8 @@ def eahcm(periods: np.ndarray, counts: Sequence[int], seed: int = 0) -> list[Clu
     """Algorithm 2, cut at each of `counts`."""
     from scipy.spatial.distance import cdist
 
-    array = points(periods)
-    rows = array.tolist()
+    table = points(periods)
+    rows = table.tolist()
     mean_of = _running_means(rows)
     summed = [0.0] * len(rows)  # each period's summed distance to the others in its cluster
 
@@ -45,13 +49,13 @@ def eahcm(periods: np.ndarray, counts: Sequence[int], seed: int = 0) -> list[Clu
                     summed[j] += distance
             to_mean = sum([math.dist(mean, row) for row in rows[first:end]])
         else:
-            sums, height = np.array(summed[first:end]), _BLOCK // (end - middle) + 1
+            sums, height = np.array(summed[first:end]), BLOCK // (end - middle) + 1
             for top in range(first, middle, height):
-                block = cdist(array[top : min(top + height, middle)], array[middle:end])
+                block = cdist(table[top : min(top + height, middle)], table[middle:end])
                 sums[top - first : top - first + len(block)] += block.sum(axis=1)
                 sums[middle - first :] += block.sum(axis=0)
             summed[first:end] = sums.tolist()
-            to_mean = cdist([mean], array[first:end]).sum()
+            to_mean = cdist([mean], table[first:end]).sum()
         to_medoid = min(summed[first:end])
         if to_medoid >= to_mean * (1 - TIE):
             return mean, MEAN
@@ -71,9 +75,9 @@ def _squared_distance(one: list[float], other: list[float]) -> float:
     return math.dist(one, other) ** 2
 
 
-def merge_means(array: np.ndarray, count: int, unlike: Unlike = _squared_distance) -> np.ndarray:
-    """CTPC's labels for the rows of `array`, with `unlike` in place of the squared distance."""
-    rows = array.tolist()
+def merge_means(table: np.ndarray, count: int, unlike: Unlike = _squared_distance) -> np.ndarray:
+    """CTPC's labels for the rows of `table`, with `unlike` in place of the squared distance."""
+    rows = table.tolist()
     return _merge(rows, [count], _running_means(rows), unlike)[0][0]
 
 
@@ -94,32 +98,48 @@ def _merge(
     """One run of merges, with the clusters noted as it passes each count."""
     n = len(rows)
     vectors, medoids = rows.copy(), [MEAN] * n
-    after, before = list(range(1, n + 1)), list(range(-1, n - 1))
+    after, before = array("q", range(1, n + 1)), array("q", range(-1, n - 1))
+    costs = array("d", map(unlike, rows, rows[1:]))  # of merging each cluster with the next
+    heap: list[Pair] = []
+    bound = -math.inf
 
-    def pair(first: int, middle: int) -> tuple[float, int, int, int]:
-        """Eq. 11 for two neighbours. Equal values sort by `first`, so the earliest pair merges."""
+    def reprice(first: int, middle: int) -> None:
+        """Eq. 11 for two neighbours."""
         end = after[middle]
         size = 2 * (middle - first) * (end - middle) / (end - first)
-        return size * unlike(vectors[first], vectors[middle]), first, middle, end
+        costs[first] = cost = size * unlike(vectors[first], vectors[middle])
+        if cost <= bound:
+            heapq.heappush(heap, (cost, first, middle, end))
 
-    # The first pairs are sorted once, which keeps the heap to those that merges make.
-    waiting = sorted((pair(first, first + 1) for first in range(n - 1)), reverse=True)
-    heap: list[tuple[float, int, int, int]] = []
     remaining, found = n, {}
     for count in sorted(set(counts), reverse=True):
         while remaining > count:
-            from_heap = heap and (not waiting or heap[0] < waiting[-1])
-            _, first, middle, end = heapq.heappop(heap) if from_heap else waiting.pop()
+            if not heap:
+                heap, bound = _cheapest(np.asarray(costs), np.asarray(after))
+            _, first, middle, end = heapq.heappop(heap)
             if after[first] != middle or after[middle] != end:
                 continue  # one of the two has merged since
             vectors[first], medoids[first] = represent(first, middle, end)
             after[first], after[middle] = end, 0
             remaining -= 1
             if first > 0:
-                heapq.heappush(heap, pair(before[first], first))
+                reprice(before[first], first)
             if end < n:
                 before[end] = first
-                heapq.heappush(heap, pair(first, end))
-        is_first = np.array(after) > 0
+                reprice(first, end)
+        is_first = np.asarray(after) > 0
         found[count] = np.cumsum(is_first) - 1, np.array(medoids)[is_first]
     return [found[count] for count in counts]
+
+
+def _cheapest(costs: np.ndarray, after: np.ndarray) -> tuple[list[Pair], float]:
+    """A heap of all pairs that cost no more than a bound, and that bound.
+
+    A heap of every pair would outgrow the processor's cache, and fill with pairs that never merge.
+    """
+    firsts = np.flatnonzero(after)[:-1]
+    size = _LEAST_HEAP + len(firsts) // 50
+    bound = float(np.partition(costs[firsts], size)[size]) if size < len(firsts) else math.inf
+    firsts = firsts[~(costs[firsts] > bound)]
+    parts = costs[firsts], firsts, after[firsts], after[after[firsts]]
+    return sorted(zip(*(part.tolist() for part in parts), strict=True)), bound

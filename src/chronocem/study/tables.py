@@ -1,9 +1,11 @@
 """Results in the shape and the units of the paper's tables."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 
-from ..planning.plan import equation_13
+from ..planning.plan import Plan, equation_13, outcome
 from ..planning.system import Store, System
 
 _HEADINGS = {
@@ -29,15 +31,17 @@ def technologies(system: System) -> tuple[pd.DataFrame, pd.DataFrame]:
     return generators, stores
 
 
+def outcomes_of(plans: Mapping[str, Plan]) -> pd.DataFrame:
+    """A row for each plan: its cost in euros, then each capacity in MW."""
+    return pd.DataFrame(map(outcome, plans.values()), list(plans))
+
+
 def fleets(outcomes: pd.DataFrame, system: System) -> tuple[pd.DataFrame, str]:
     """Cost and capacities in units that suit their size (Tables 4 and 7), and words for those units."""
     large = outcomes[list(system)].to_numpy().max() >= 1000
     scaled = outcomes[list(system)] / (1e3 if large else 1)
     scaled.insert(0, "cost", outcomes["cost"] / (1e9 if large else 1e6))
-    return (
-        scaled,
-        "cost in 10⁹ € a year, capacities in GW" if large else "cost in M€ a year, capacities in MW",
-    )
+    return (scaled, "cost in 10⁹ € a year, capacities in GW" if large else "cost in M€ a year, capacities in MW")
 
 
 def errors(outcomes: pd.DataFrame, best: pd.Series) -> pd.DataFrame:
@@ -54,8 +58,12 @@ def wins(results: pd.DataFrame, period: str, rivals: list[str] | None = None) ->
     """At how many counts EAHCM's error is below, within 0.1 point of, or above its best rival's."""
     by_count = results[results["period"] == period].pivot(index="n_clusters", columns="method", values="error")
     others = by_count.drop(columns="eahcm") if rivals is None else by_count[rivals]
-    lead = others.min(axis=1) - by_count["eahcm"]
-    return pd.Series({"wins": (lead > 0.1).sum(), "ties": (lead.abs() <= 0.1).sum(), "losses": (lead < -0.1).sum()})
+    return duels(others.min(axis=1) - by_count["eahcm"]).sum()
+
+
+def duels(lead: pd.Series) -> pd.DataFrame:
+    """Whether each `lead`, in points of Eq. 13, is a win, a tie or a loss."""
+    return pd.DataFrame({"wins": lead > 0.1, "ties": lead.abs() <= 0.1, "losses": lead < -0.1})
 
 
 def place(values: pd.Series, name: str) -> int:
