@@ -49,7 +49,8 @@ say(f"Demand that goes unserved costs {system.shedding_cost:,.0f} €/MWh.")
 #
 # A step $t$ lasts $\tau_t$ hours and stands for $\omega_t$ like it. On the full year both are 1. A bar marks
 # added capacity, and a raised 0 the capacity that stands already. The code is read live from the package. It
-# works in GW and millions of euros, and has one `capacity` for the sum of the two.
+# works in GW and millions of euros, and has one `capacity` for the sum of the two. `cc.build_model` runs these
+# rules in Pyomo; `cc.solve` runs them on the array of all steps at once, which gives the same matrices far sooner.
 #
 # **Cost.** Shedding at $sc$ for each MWh, and each investment $i$ spread over its lifetime $y$, for
 # renewables $g$, stores $s$ and hydrogen:
@@ -159,15 +160,15 @@ plans = cc.sweep(
 
 # %% tags=["hide-input"]
 labels = [f"{row.n_clusters:,} {row.period}s" for row in plans.itertuples()]
-full = pd.Series({"cost": best.cost, **best.capacities}, name="Full data")
-outcomes = pd.concat([full.to_frame().T, plans.set_axis(labels)[full.index]])
+full = tables.outcomes_of({"Full data": best})
+outcomes = pd.concat([full, plans.set_axis(labels)[full.columns]])
 shown, units = tables.fleets(outcomes, system)
 rows = [("year", "full"), *((period, "eahcm") for period in plans["period"])]
 theirs = printed.table(7).loc[rows].set_axis(shown.index) if chapter.has_printed else None
 table(shown, "table4", f"Table 4. The plans on the full data and on EAHCM's periods: {units}.", 2, theirs)
 
 # %% tags=["hide-input"]
-errors = tables.errors(outcomes[1:], full)
+errors = tables.errors(outcomes[1:], full.iloc[0])
 theirs = printed.uncut_errors().loc[rows[1:]].set_axis(labels) if chapter.has_printed else None
 table(errors, "table5", "Table 5. Eq. 13 item by item, in per cent.", 0, theirs)
 if chapter.has_printed:
@@ -188,8 +189,7 @@ if unbuilt := list(errors.columns[errors.isna().any()]):
 checks = {solver: cc.solve(year[: 14 * 24], system, solver=solver) for solver in ("piqp", "highs")}
 
 # %% tags=["hide-input"]
-both = pd.DataFrame([{"cost": plan.cost, **plan.capacities} for plan in checks.values()], ["PIQP", "HiGHS"])
-shown, units = tables.fleets(both, system)
+shown, units = tables.fleets(tables.outcomes_of(checks).set_axis(["PIQP", "HiGHS"]), system)
 difference = abs(checks["piqp"].cost / checks["highs"].cost - 1)
 table(shown, "solvers", f"The first two weeks: {units}. The costs differ by {difference:.0e} of their size.", 4)
 

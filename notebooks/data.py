@@ -93,7 +93,7 @@ if chapter.is_case_study:
         "growth compounded": cc.load("case-study", demand_scale=1.01**13 / 1.13),
     }
     plans = optima(list(readings.values()), chapter.system)
-    found = pd.DataFrame([{"cost": plan.cost, **plan.capacities} for plan in plans], list(readings))
+    found = tables.outcomes_of(dict(zip(readings, plans, strict=True)))
     theirs = printed.plans().loc["year", "full"]
     distance = tables.errors(found, theirs)["total"]
     shown, units = tables.fleets(pd.concat([theirs.to_frame("Table 4, printed").T, found]), chapter.system)

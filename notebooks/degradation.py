@@ -59,7 +59,7 @@ figure(
 )
 
 # %% tags=["hide-input"]
-rows = pd.DataFrame([{"cost": plan.cost, **plan.capacities} for plan in solved], [f"{w:g} €/MWh" for w in plans])
+rows = tables.outcomes_of({f"{wear:g} €/MWh": plan for wear, plan in plans.items()})
 shown, units = tables.fleets(rows, system)
 table(shown.rename_axis("Wear cost"), "wear", f"The same plans: {units}.", 2)
 

@@ -46,13 +46,7 @@ yearly_demand = 8760 * year["demand"].mean()
 # while a missing one is paid for at the shedding cost, hour after hour.
 
 # %%
-results = cc.sweep(
-    year,
-    system,
-    counts=counts,
-    scaling=scaling,
-    storage=["sequential", "linked"],
-)
+results = cc.sweep(year, system, counts=counts, scaling=scaling, storage=["sequential", "linked"])
 
 # %% tags=["hide-input"]
 for storage, plans in results.groupby("storage", sort=False):

@@ -22,7 +22,7 @@ scheduler = ""  # The address of a Dask scheduler to run on. Empty for this mach
 # %% tags=["hide-input"]
 import pandas as pd
 
-from chronocem.study import scorecard
+from chronocem.study import scorecard, tables
 from chronocem.study.chapter import Chapter
 from chronocem.study.page import csv_link, figure, headline, say, table
 from chronocem.study.plots import methods as plots
@@ -90,7 +90,7 @@ figure(
 
 # %% tags=["hide-input"]
 lead = duels["ctpc"] - duels["eahcm"]
-outcomes = pd.DataFrame({"wins": lead > 0.1, "ties": lead.abs() <= 0.1, "losses": lead < -0.1})
+outcomes = tables.duels(lead)
 groups = (duels["period"] + "s", "scaling: " + duels["scaling"])
 tally = pd.concat([outcomes.groupby(group, sort=False).sum() for group in groups])
 tally["median lead (points)"] = pd.concat([lead.groupby(group).median() for group in groups])

@@ -83,7 +83,7 @@ tally = pd.DataFrame(
     }
 ).T
 theirs = pd.DataFrame({"wins": [printed.figure(f"wins_{period}") for period in grid]}, tally.index[:2])
-table(tally, "wins", f"EAHCM's record over {len(weeks)} counts.", 0, theirs if has_printed else None)
+table(tally, "wins", "EAHCM's record over the counts above.", 0, theirs if has_printed else None)
 
 # %% [markdown]
 # ## The runtimes
@@ -109,7 +109,7 @@ figure(
 won = tally["wins"].tolist()
 timed = timings[timings["period"] != "year"]
 say(
-    f"Of {len(weeks)} counts, EAHCM beats CTPC at {won[0]} on weeks and {won[1]} on days.",
+    f"Of {len(weeks)} count{'s' * (len(weeks) > 1)}, EAHCM beats CTPC at {won[0]} on weeks and {won[1]} on days.",
     f"The paper reports {theirs.wins.iloc[0]:.0f} and {theirs.wins.iloc[1]:.0f}." * has_printed,
     f"It beats all six rivals at {won[2]} on weeks and {won[3]} on days.",
     f"Over all runs, clustering takes {100 * timed.clustering.sum() / timed.total.sum():.0f} % of the time,",

@@ -50,7 +50,7 @@ together = run_one(refinement, list(years.values()), system, gap)
 
 # %% tags=["hide-input"]
 plans = dict(zip(years, own, strict=True)) | {"all years": together.replayed}
-fleets = pd.DataFrame([{"cost": plan.cost, **plan.capacities} for plan in plans.values()], list(plans))
+fleets = tables.outcomes_of(plans)
 shown, units = tables.fleets(fleets, system)
 table(shown.rename_axis("Planned for"), "fleets", f"Each year's own optimum, and the one fleet for all: {units}.", 3)
 steps = [f"{aggregation.n_steps:,}" for aggregation in together.aggregation]

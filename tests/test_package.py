@@ -22,5 +22,10 @@ def test_heavy_libraries_load_only_when_used():
     assert not {"pyomo", "matplotlib", "sklearn"} & set(loaded)
 
 
+def test_only_a_pyomo_model_needs_pyomo():
+    code = "import sys, chronocem as cc; cc.refine(cc.load('synthetic')[:48]); sys.exit('pyomo' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
 def test_every_public_name_has_a_docstring():
     assert all(getattr(cc, name).__doc__ for name in cc.__all__)

@@ -11,7 +11,7 @@ from typing import Any
 
 import chronocem as cc
 
-from .errors import InputError
+from .errors import InputError, about
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -90,11 +90,7 @@ def _parser() -> argparse.ArgumentParser:
         help="for every chapter that has it",
     )
     book.add_argument(
-        "--out",
-        type=Path,
-        default=Path("_build"),
-        metavar="DIR",
-        help="the site goes to DIR/html (default: _build)",
+        "--out", type=Path, default=Path("_build"), metavar="DIR", help="the site goes to DIR/html (default: _build)"
     )
     return parser
 
@@ -166,7 +162,7 @@ def _aggregate(options: argparse.Namespace) -> int:
     """Write representative periods of any table, for use in another model."""
     from .series.casefile import is_case_file
     from .series.load import named
-    from .series.read import Table, about
+    from .series.read import Table
     from .study.fit import export, fit
 
     reading = _given(options, "columns", "timezone", "max_gap", "start", "end", "dayfirst")

@@ -1,9 +1,13 @@
-"""The errors that the package raises, and the checks of single arguments that raise them."""
+"""The errors that the package raises, the checks of single arguments, and how messages name a file."""
 
+import contextlib
 import difflib
 import math
-from collections.abc import Iterable
+import os
+import warnings
+from collections.abc import Iterable, Iterator
 from numbers import Integral, Real
+from pathlib import Path
 from typing import Any
 
 
@@ -46,3 +50,18 @@ def number(what: str, value: Any, *, positive: bool = False, most: float = math.
         span = ("above 0" if positive else "of at least 0") + (f" and at most {most:g}" * (most < math.inf))
         raise InputError(f"{what} must be a number {span}, not {value!r}.")
     return float(value)
+
+
+@contextlib.contextmanager
+def about(path: Any) -> Iterator[None]:
+    """Put the file's name in front of each error and warning."""
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"Expected the path of a file, not a {type(path).__name__}.")
+    try:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", UserWarning)
+            yield
+    except InputError as error:
+        raise type(error)(f"{Path(path).name}: {error}") from None
+    for warning in caught:
+        warnings.warn(f"{Path(path).name}: {warning.message}", warning.category, stacklevel=4)

@@ -1,3 +1,4 @@
+import gc
 import json
 import warnings
 
@@ -66,6 +67,13 @@ def test_each_year_has_its_own_storage_cycle():
     system = cc.System({"wind": cc.Renewable(investment=1, lifetime=1), "lake": store})
     windy, calm = hours(demand=[10], wind=[1]), hours(demand=[10], wind=[0])
     assert cc.solve([windy, calm], system, probabilities=[0.75, 0.25]).unserved == pytest.approx(0.25 * 10 * 8760)
+
+
+def test_bad_years_leave_no_worker_busy(month, recwarn):
+    with pytest.raises(cc.InputError, match="no column 'wind'"):
+        cc.refine([month[["demand"]]] * 2)
+    gc.collect()
+    assert not recwarn.list
 
 
 @pytest.mark.parametrize("probabilities", [[1], [0.5, 0.6], [-1, 2], 1])

@@ -62,12 +62,7 @@ def aggregate(
 
 @uncollected()
 def aggregate_at(
-    series: pd.DataFrame | pd.Series,
-    method: str,
-    counts: Sequence[int],
-    period: str | int,
-    scaling: str,
-    seed: int = 0,
+    series: pd.DataFrame | pd.Series, method: str, counts: Sequence[int], period: str | int, scaling: str, seed: int = 0
 ) -> list[Aggregation]:
     """`aggregate` at several counts. The hierarchical methods merge once for all of them."""
     method, series = choice("method", method, METHODS), hourly(series)

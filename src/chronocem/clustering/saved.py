@@ -7,10 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..errors import InputError
+from ..errors import InputError, about
 from ..files import write_atomically
 from ..series.cells import decode, read_bytes
-from ..series.read import about
 from .aggregation import MEAN, Aggregation
 
 FORMAT, VERSION = "chronocem.aggregation", 1

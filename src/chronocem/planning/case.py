@@ -7,10 +7,9 @@ from typing import Any
 
 import pandas as pd
 
-from ..errors import InputError, choice, unknown
+from ..errors import InputError, about, choice, unknown
 from ..series.casefile import is_case_file, open_case_file, section
-from ..series.load import Source, load
-from ..series.read import about
+from ..series.load import Source, case_series, load
 from .system import Dispatchable, Renewable, Store, System, Technology
 
 _KINDS = {"renewable": Renewable, "dispatchable": Dispatchable, "store": Store}
@@ -38,9 +37,7 @@ def load_case(source: Source) -> Case:
         return Case(load(source), System.paper())
     with about(source):
         settings = open_case_file(Path(source))
-        system = _system(settings)
-    series = load(source)
-    with about(source):
+        system, series = _system(settings), case_series(settings, Path(source).parent)
         for name in system.of_kind(Renewable).keys() - set(series.columns):
             raise InputError(f'The renewable {name} has no series. Add [series.{name}], or without = ["{name}"].')
         for name in settings.get("series", {}).keys() - {"demand", *system.of_kind(Renewable)}:

@@ -1,7 +1,5 @@
 """Read a solved model back as a `Plan`: in MW and euros, hour by hour over the real calendar."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
@@ -13,15 +11,6 @@ from .timeline import MW_PER_GW, Timeline
 
 #: The columns of each family of variables.
 Layout = dict[str, slice]
-
-
-def layout_of(model: Any) -> Layout:
-    """Where `build_model`'s variables are among the columns."""
-    layout, start = {}, 0
-    for name in ("capacity", "shed", "output", "charge", "discharge", "level", "start"):
-        size = len(getattr(model, name)) if name != "start" or model._inputs[1].runs else 0
-        layout[name], start = slice(start, start + size), start + size
-    return layout
 
 
 def net_flows(x: np.ndarray, layout: Layout, system: System, time: Timeline) -> tuple[dict[str, np.ndarray], float]:
@@ -62,7 +51,7 @@ def read_plan(solution: Solution, layout: Layout, system: System, time: Timeline
     steps["price"] = solution.duals[:n] / np.where(time.yearly_hours > 0, time.yearly_hours, np.nan) / MONEY
     stores = system.of_kind(Store)
     levels = x[layout["level"]].reshape(len(stores), n)
-    starts = x[layout["start"]].reshape(len(stores), len(time.runs))
+    starts = x[layout.get("start", slice(0))].reshape(len(stores), len(time.runs.length))
     years = []
     for year, aggregation in enumerate(time.aggregations):
         step, level = _unroll(time, year, levels, starts)
@@ -90,8 +79,8 @@ def _unroll(time: Timeline, year: int, levels: np.ndarray, starts: np.ndarray) -
     hours, labels = aggregation.period_hours, aggregation.labels
     step = steps.start + (labels[:, None] * hours + np.arange(hours)).ravel()
     level = levels[:, step]
-    if steps.start in time.last_step:  # relative to the start of the period
-        first_run = next(i for i, run in enumerate(time.runs) if run.last_step in steps)
+    if time.is_relative[steps.start]:
+        first_run = np.argmax(time.runs.last_step >= steps.start)
         net = level[:, hours - 1 :: hours]
         level = level + (starts[:, [first_run]] + net.cumsum(axis=1) - net).repeat(hours, axis=1)
     elif time.duration[step].max() > 1:  # a segment's level moves evenly through its hours

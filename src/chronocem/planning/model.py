@@ -1,13 +1,15 @@
 """The capacity expansion model, Eq. 12a–l, in GW, GWh and millions of euros.
 
-The many constraints have all their variables on one side: Pyomo then keeps each as a flat sum,
-which compiles several times faster.
+It is written once, for Pyomo. `arrays` runs the same rules with an array for `step`, so a rule holds
+no `if` on its step. Variables stand before their factors, since a NumPy number is slow to hand a
+product over to Pyomo.
 """
 
 from collections.abc import Sequence
+from types import ModuleType
 from typing import Any
 
-import pyomo.core as pyo
+import numpy as np
 
 from ..garbage import uncollected
 from .system import Dispatchable, Renewable, Store, System, system_or_paper
@@ -19,11 +21,7 @@ Model = Any
 
 
 def build_model(
-    data: Data,
-    system: System | None = None,
-    *,
-    storage: str = "linked",
-    probabilities: Sequence[float] | None = None,
+    data: Data, system: System | None = None, *, storage: str = "linked", probabilities: Sequence[float] | None = None
 ) -> Model:
     """The Pyomo model that :func:`solve` solves, to add constraints to and then hand to it.
 
@@ -40,30 +38,30 @@ def build_model(
     >>> round(cc.solve(model).capacities["solar"])
     150000
     """
+    import pyomo.core
+
     system = system_or_paper(system)
-    time = lay_out(data, system, storage, probabilities)
     with uncollected():
-        model = pyo.ConcreteModel("capacity expansion")
-        model._inputs = system, time
-        model.years, model.yearly_hours = time.years, time.yearly_hours.tolist()
-        model.steps = pyo.Set(initialize=range(len(time.demand)))
-        model.technologies = pyo.Set(initialize=list(system))
-        model.renewables = pyo.Set(initialize=list(system.of_kind(Renewable)))
-        model.dispatchables = pyo.Set(initialize=list(system.of_kind(Dispatchable)))
-        model.generators = pyo.Set(initialize=[*model.renewables, *model.dispatchables])
-        model.stores = pyo.Set(initialize=list(system.of_kind(Store)))
-        _variables(model, system, time)
-        _cost(model, system, time)
-        _generation(model, system, time)
-        _storage(model, system, time)
-        if time.runs:
-            _linked_storage(model, system, time)
+        return declare(pyomo.core, system, lay_out(data, system, storage, probabilities))
+
+
+def declare(pyo: ModuleType, system: System, time: Timeline) -> Model:
+    """The model, made of the components of `pyo`: Pyomo's own, or those of `arrays`."""
+    model = pyo.ConcreteModel("capacity expansion")
+    model._inputs = system, time
+    model.years, model.yearly_hours = time.years, time.yearly_hours.tolist()
+    model.steps = pyo.Set(initialize=range(len(time.demand)))
+    model.technologies = pyo.Set(initialize=list(system))
+    model.renewables = pyo.Set(initialize=list(system.of_kind(Renewable)))
+    model.dispatchables = pyo.Set(initialize=list(system.of_kind(Dispatchable)))
+    model.generators = pyo.Set(initialize=[*model.renewables, *model.dispatchables])
+    model.stores = pyo.Set(initialize=list(system.of_kind(Store)))
+    for part in (_variables, _cost, _generation, _storage, _linked_storage):
+        part(pyo, model, system, time)
     return model
 
 
-def _variables(model: Model, system: System, time: Timeline) -> None:
-    demand = time.demand.tolist()
-
+def _variables(pyo: ModuleType, model: Model, system: System, time: Timeline) -> None:
     def may_be_built(model: Model, name: str) -> tuple[float, float | None]:
         """Eq. 12b and 12c: capacity is the initial one, plus at most the limit."""
         initial, limit = system[name].initial, system[name].limit
@@ -71,25 +69,26 @@ def _variables(model: Model, system: System, time: Timeline) -> None:
 
     def may_be_shed(model: Model, step: int) -> tuple[float, float]:
         """Eq. 12l: served demand, which is demand less what is shed, lies between 0 and demand."""
-        return 0, demand[step]
+        return 0, time.demand[step]
 
+    floor = np.where(time.is_relative, -np.inf, 0)
     model.capacity = pyo.Var(model.technologies, bounds=may_be_built)
     model.shed = pyo.Var(model.steps, bounds=may_be_shed)
     model.output = pyo.Var(model.generators, model.steps, bounds=(0, None))
     model.charge = pyo.Var(model.stores, model.steps, bounds=(0, None))
     model.discharge = pyo.Var(model.stores, model.steps, bounds=(0, None))
-    model.level = pyo.Var(model.stores, model.steps, bounds=(0, None))
+    model.level = pyo.Var(model.stores, model.steps, bounds=lambda model, name, step: (floor[step], None))
     added = {name: model.capacity[name] - system[name].initial / MW_PER_GW for name in system}
     model.added = pyo.Expression(model.technologies, initialize=added)
 
 
-def _cost(model: Model, system: System, time: Timeline) -> None:
+def _cost(pyo: ModuleType, model: Model, system: System, time: Timeline) -> None:
     running_cost = {name: plant.running_cost for name, plant in system.of_kind(Dispatchable).items()}
     wear_cost = {name: store.wear_cost for name, store in system.of_kind(Store).items()}
 
     def yearly(price: float, flow: Any, *name: str) -> Any:
-        hours = enumerate(time.yearly_hours.tolist()) if price else ()
-        return pyo.quicksum(MONEY * price * length * flow[*name, step] for step, length in hours)
+        by_step = MONEY * price * time.yearly_hours
+        return pyo.quicksum(flow[*name, step] * by_step[step] for step in model.steps) if price else 0
 
     @model.Objective()
     def cost(model: Model) -> Any:
@@ -102,86 +101,83 @@ def _cost(model: Model, system: System, time: Timeline) -> None:
         )
 
 
-def _generation(model: Model, system: System, time: Timeline) -> None:
-    demand, hours = time.demand.tolist(), (time.duration * time.weight).tolist()
-    factor = {name: values.tolist() for name, values in time.factors.items()}
-    generators, stores, plants = list(model.generators), list(model.stores), system.of_kind(Dispatchable)
+def _generation(pyo: ModuleType, model: Model, system: System, time: Timeline) -> None:
+    plants, hours = system.of_kind(Dispatchable), time.duration * time.weight
 
     @model.Constraint(model.steps)
     def balance(model: Model, step: int) -> Any:
         """Eq. 12d: generation and the stores meet the demand that is not shed."""
-        supply = sum(model.output[name, step] for name in generators)
-        for name in stores:
-            supply = supply + model.discharge[name, step] - model.charge[name, step]
-        return supply + model.shed[step] == demand[step]
+        generated = sum(model.output[name, step] for name in model.generators)
+        released = sum(model.discharge[name, step] - model.charge[name, step] for name in model.stores)
+        return generated + released + model.shed[step] == time.demand[step]
 
     @model.Constraint(model.renewables, model.steps)
     def weather_limit(model: Model, name: str, step: int) -> Any:
-        """Eq. 12e: a renewable gives at most its capacity factor times its capacity."""
-        return model.output[name, step] - factor[name][step] * model.capacity[name] <= 0
+        """Eq. 12e: a renewable gives at most its capacity times its capacity factor."""
+        return model.output[name, step] <= model.capacity[name] * time.factors[name][step]
 
     @model.Constraint(model.dispatchables, model.steps)
     def output_limit(model: Model, name: str, step: int) -> Any:
         """Eq. 12f: a dispatchable gives at most its capacity."""
-        return model.output[name, step] - model.capacity[name] <= 0
+        return model.output[name, step] <= model.capacity[name]
 
     @model.Constraint([name for name in plants if plants[name].availability < 1], range(len(time.years)))
     def energy_budget(model: Model, name: str, year: int) -> Any:
         """Eq. 12g: over a year, a dispatchable gives at most a share of what it could."""
-        energy = pyo.quicksum(hours[step] * model.output[name, step] for step in time.years[year])
-        horizon = sum(hours[step] for step in time.years[year])
-        return energy - plants[name].availability * horizon * model.capacity[name] <= 0
+        steps = time.years[year]
+        energy = pyo.quicksum(model.output[name, step] * hours[step] for step in pyo.SetOf(steps))
+        return energy <= model.capacity[name] * (plants[name].availability * hours[steps].sum())
 
 
-def _storage(model: Model, system: System, time: Timeline) -> None:
-    stores, duration = system.of_kind(Store), time.duration.tolist()
+def _storage(pyo: ModuleType, model: Model, system: System, time: Timeline) -> None:
+    stores = system.of_kind(Store)
 
     @model.Constraint(model.stores, model.steps)
     def charge_limit(model: Model, name: str, step: int) -> Any:
         """Eq. 12h: a store charges at no more than its power."""
-        return model.charge[name, step] - model.capacity[name] <= 0
+        return model.charge[name, step] <= model.capacity[name]
 
     @model.Constraint(model.stores, model.steps)
     def discharge_limit(model: Model, name: str, step: int) -> Any:
         """Eq. 12i: a store discharges at no more than its power."""
-        return model.discharge[name, step] - model.capacity[name] <= 0
+        return model.discharge[name, step] <= model.capacity[name]
 
     @model.Constraint(model.stores, model.steps)
     def level_change(model: Model, name: str, step: int) -> Any:
         """Eq. 12j: the level is the one before, plus what is charged, less what is discharged."""
-        previous, tau = time.previous[step], duration[step]
-        before = 0 if previous is None else model.level[name, previous]
-        stored = tau * stores[name].efficiency * model.charge[name, step]
-        return before + stored - tau * model.discharge[name, step] - model.level[name, step] == 0
+        before = model.level[name, time.previous[step]] * time.carried[step]  # 0 where a linked period starts
+        stored = model.charge[name, step] * (stores[name].efficiency * time.duration[step])
+        return before + stored - model.discharge[name, step] * time.duration[step] == model.level[name, step]
 
-    @model.Constraint(model.stores, [step for step in model.steps if step not in time.last_step])
+    @model.Constraint(model.stores, pyo.Set(initialize=np.flatnonzero(~time.is_relative).tolist()))
     def energy_limit(model: Model, name: str, step: int) -> Any:
         """Eq. 12k: a store holds at most `hours` times its power."""
-        return model.level[name, step] - stores[name].hours * model.capacity[name] <= 0
+        return model.level[name, step] <= model.capacity[name] * stores[name].hours
 
 
-def _linked_storage(model: Model, system: System, time: Timeline) -> None:
+def _linked_storage(pyo: ModuleType, model: Model, system: System, time: Timeline) -> None:
     """Eq. 12j and 12k along the real calendar, after Kotzur et al. (2018).
 
     Here `level` counts from the start of its period, which is known by its last step.
     """
-    stores, steps, runs = system.of_kind(Store), list(time.last_step), range(len(time.runs))
-    periods = sorted(set(time.last_step.values()))
+    if not time.is_relative.any():
+        return
+    stores, (last_step, length, following) = system.of_kind(Store), time.runs
+    steps = pyo.Set(initialize=np.flatnonzero(time.is_relative).tolist())
+    periods = pyo.Set(initialize=np.unique(last_step).tolist())
+    runs = pyo.Set(initialize=range(len(length)))
     # The level moves by the same amount in each period of a run, so its first and last are the extremes.
-    ends = [(run, period) for run in runs for period in {0, time.runs[run].length - 1}]
-    for name in stores:
-        for step in steps:
-            model.level[name, step].setlb(None)
+    ends = pyo.Set(initialize=[(run, end) for run, n in enumerate(length.tolist()) for end in sorted({0, n - 1})])
     model.start = pyo.Var(model.stores, runs)
     model.highest = pyo.Var(model.stores, periods, bounds=(0, None))
     model.lowest = pyo.Var(model.stores, periods, bounds=(None, 0))
 
     def level_after(model: Model, name: str, run: int, periods: int) -> Any:
-        return model.start[name, run] + periods * model.level[name, time.runs[run].last_step]
+        return model.start[name, run] + model.level[name, last_step[run]] * periods
 
     @model.Constraint(model.stores, steps)
     def highest_point(model: Model, name: str, step: int) -> Any:
-        return model.level[name, step] - model.highest[name, time.last_step[step]] <= 0
+        return model.level[name, step] <= model.highest[name, time.last_step[step]]
 
     @model.Constraint(model.stores, steps)
     def lowest_point(model: Model, name: str, step: int) -> Any:
@@ -190,15 +186,15 @@ def _linked_storage(model: Model, system: System, time: Timeline) -> None:
     @model.Constraint(model.stores, runs)
     def carry_over(model: Model, name: str, run: int) -> Any:
         """Eq. 12j between runs: each period of a run moves the store by its net change."""
-        return model.start[name, time.runs[run].following] == level_after(model, name, run, time.runs[run].length)
+        return model.start[name, following[run]] == level_after(model, name, run, length[run])
 
     @model.Constraint(model.stores, ends)
     def never_overfull(model: Model, name: str, run: int, period: int) -> Any:
         """Eq. 12k, upper side."""
-        highest = level_after(model, name, run, period) + model.highest[name, time.runs[run].last_step]
-        return highest <= stores[name].hours * model.capacity[name]
+        highest = level_after(model, name, run, period) + model.highest[name, last_step[run]]
+        return highest <= model.capacity[name] * stores[name].hours
 
     @model.Constraint(model.stores, ends)
     def never_overdrawn(model: Model, name: str, run: int, period: int) -> Any:
         """Eq. 12k, lower side."""
-        return level_after(model, name, run, period) + model.lowest[name, time.runs[run].last_step] >= 0
+        return level_after(model, name, run, period) + model.lowest[name, last_step[run]] >= 0

@@ -55,14 +55,7 @@ def presolve(programme: Programme) -> tuple[Programme, np.ndarray, np.ndarray, n
         rows = rows[~single & (entries > 0)]
     offset = programme.offset + programme.cost @ fixed
     smaller = Programme(
-        programme.cost[free],
-        offset,
-        matrix,
-        row_lower,
-        row_upper,
-        lower[free],
-        upper[free],
-        programme.integer[free],
+        programme.cost[free], offset, matrix, row_lower, row_upper, lower[free], upper[free], programme.integer[free]
     )
     return smaller, np.flatnonzero(free), rows, fixed
 

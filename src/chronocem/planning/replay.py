@@ -1,6 +1,5 @@
 """`replay`: run a given fleet on every real hour."""
 
-import functools
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -10,14 +9,12 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError, number, unknown
-from ..garbage import uncollected
 from ..series.checks import hourly
 from .dispatch import stack_years
-from .model import build_model
 from .plan import Plan
-from .solve import Problem, problem_of
+from .problem import problem_of
 from .system import System, system_or_paper
-from .timeline import MW_PER_GW, as_years, check_probabilities
+from .timeline import MW_PER_GW, as_years, check_probabilities, lay_out
 
 Years: TypeAlias = pd.DataFrame | Sequence[pd.DataFrame]
 
@@ -41,21 +38,16 @@ def replay(
     capacities = _checked(plan.capacities if isinstance(plan, Plan) else plan, system)
     years = [hourly(year) for year in as_years(series)]
     chances = check_probabilities(probabilities, len(years))
-    plans = [run_fleet(hourly_problem(year, system), capacities) for year in years]
+    plans = [run_fleet(capacities, year, system) for year in years]
     return expected(plans, chances) if isinstance(series, list | tuple) else plans[0]
 
 
-def hourly_problem(year: pd.DataFrame, system: System) -> Problem:
-    """The model of every hour, compiled once for any number of replays."""
-    return _remembered(_Hours(year), system, tuple(system))
-
-
-def run_fleet(problem: Problem, capacities: pd.Series) -> Plan:
-    """The optimum of `problem` with these capacities."""
-    lower, upper = problem.programme.lower.copy(), problem.programme.upper.copy()
-    lower[problem.layout["capacity"]] = upper[problem.layout["capacity"]] = capacities.to_numpy() / MW_PER_GW
-    plan, _ = replace(problem, programme=replace(problem.programme, lower=lower, upper=upper)).optimum()
-    return replace(plan, capacities=capacities.copy())
+def run_fleet(capacities: pd.Series, year: pd.DataFrame, system: System) -> Plan:
+    """The optimum on every hour of `year`, with these capacities."""
+    problem = problem_of(system, lay_out(year, system, "linked", None))
+    for bounds in (problem.programme.lower, problem.programme.upper):
+        bounds[problem.layout["capacity"]] = capacities.to_numpy() / MW_PER_GW
+    return replace(problem.optimum()[0], capacities=capacities.copy())
 
 
 def expected(plans: list[Plan], probabilities: np.ndarray) -> Plan:
@@ -68,26 +60,6 @@ def expected(plans: list[Plan], probabilities: np.ndarray) -> Plan:
         solver=", ".join(dict.fromkeys(plan.solver for plan in plans)),
         seconds=sum(plan.seconds for plan in plans),
     )
-
-
-class _Hours:
-    """A series as the key of a cache, compared by its content."""
-
-    def __init__(self, series: pd.DataFrame) -> None:
-        self.series = series.copy()
-
-    def __hash__(self) -> int:
-        return len(self.series)
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, _Hours) and self.series.equals(other.series)
-
-
-@functools.lru_cache(maxsize=5)
-def _remembered(hours: _Hours, system: System, order: tuple[str, ...]) -> Problem:
-    """Compiling takes longer than replaying, and a study replays many fleets on a few years."""
-    with uncollected():
-        return problem_of(build_model(hours.series, system))[0]
 
 
 def _checked(given: Mapping[str, float] | pd.Series, system: System) -> pd.Series:

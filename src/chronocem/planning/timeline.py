@@ -17,30 +17,31 @@ Data: TypeAlias = pd.DataFrame | Aggregation | Sequence[pd.DataFrame | Aggregati
 MW_PER_GW = 1000
 
 
-class Run(NamedTuple):
-    """Periods in a row with the same representative, under `linked` storage."""
+class Runs(NamedTuple):
+    """Periods in a row with the same representative, under `linked` storage. Each array is by run."""
 
-    last_step: int  # of the representative
-    length: int  # in periods
-    following: int  # the number of the next run; the year's last is followed by its first
+    last_step: np.ndarray  # of the representative
+    length: np.ndarray  # in periods
+    following: np.ndarray  # the number of the next run; a year's last is followed by its first
 
 
 @dataclass(frozen=True, eq=False)
 class Timeline:
-    """The steps of all weather years, end to end."""
+    """The steps of all weather years, end to end. Each array is by step."""
 
     aggregations: list[Aggregation]
-    probabilities: np.ndarray
     is_list: bool
     years: list[range]  # the steps of each
-    demand: np.ndarray  # GW
+    runs: Runs
     factors: dict[str, np.ndarray]  # ρ
+    demand: np.ndarray  # GW
     duration: np.ndarray  # τ, in hours
     weight: np.ndarray  # ω
     yearly_hours: np.ndarray  # τ ω, scaled to a year and times the year's probability
-    previous: list[int | None]  # the step whose level this one starts from; None starts from 0
-    last_step: dict[int, int]  # for each step whose level is relative, the last one of its period
-    runs: list[Run]
+    is_relative: np.ndarray  # whether its level counts from the start of its period
+    previous: np.ndarray  # the step before it; a year's first follows its last
+    carried: np.ndarray  # 1 if it starts from that step's level, 0 if from nothing
+    last_step: np.ndarray  # of its period
 
 
 def as_years(data: Data) -> list[pd.DataFrame | Aggregation]:
@@ -70,27 +71,12 @@ def lay_out(data: Data, system: System, storage: str, probabilities: Sequence[fl
     aggregations = [y if isinstance(y, Aggregation) else every_hour(hourly(y)) for y in as_years(data)]
     chances = check_probabilities(probabilities, len(aggregations))
     years: list[range] = []
-    previous: list[int | None] = []
-    last_step: dict[int, int] = {}
-    runs: list[Run] = []
-    frames = []
+    laid, runs = [], [np.empty((3, 0), int)]
     for aggregation, chance in zip(aggregations, chances, strict=True):
         check_demand_and_factors(aggregation.reconstruct(), renewables)
-        hours, labels = aggregation.period_hours, aggregation.labels
-        steps = range(len(previous), len(previous) + aggregation.n_steps)
-        years.append(steps)
-        duration, weight = np.ones(len(steps)), aggregation.weights.repeat(hours).astype(float)
-        if linked and hours > 1:
-            previous += [step - 1 if i % hours else None for i, step in enumerate(steps)]
-            last_step |= {step: step - i % hours + hours - 1 for i, step in enumerate(steps)}
-            starts = np.flatnonzero(np.diff(labels, prepend=-1))
-            lengths = np.diff(starts, append=len(labels))
-            runs += [
-                Run(steps[(labels[start] + 1) * hours - 1], int(length), len(runs) + (i + 1) % len(starts))
-                for i, (start, length) in enumerate(zip(starts, lengths, strict=True))
-            ]
-        else:
-            previous += [steps[-1], *steps[:-1]]
+        first, hours = years[-1].stop if years else 0, aggregation.period_hours
+        years.append(range(first, first + aggregation.n_steps))
+        duration, weight = np.ones(aggregation.n_steps), aggregation.weights.repeat(hours).astype(float)
         if linked and hours == 1:
             if not aggregation.is_chronological:
                 raise InputError(
@@ -98,21 +84,33 @@ def lay_out(data: Data, system: System, storage: str, probabilities: Sequence[fl
                     "full year. Use storage='sequential', or a chronological method (eahcm or ctpc)."
                 )
             duration, weight = weight, duration
-        yearly_hours = duration * weight * chance * HOURS_A_YEAR / (duration * weight).sum()
-        values = aggregation.representatives[["demand", *renewables]].to_numpy()
-        frames.append(np.vstack([duration, weight, yearly_hours, values.T]))
-    duration, weight, yearly_hours, demand, *factors = np.hstack(frames)
-    return Timeline(
-        aggregations,
-        chances,
-        isinstance(data, list | tuple),
-        years,
-        demand / MW_PER_GW,
-        dict(zip(renewables, factors, strict=True)),
-        duration,
-        weight,
-        yearly_hours,
-        previous,
-        last_step,
-        runs,
-    )
+        step = np.arange(aggregation.n_steps)
+        is_relative = np.full(len(step), linked and hours > 1)
+        if is_relative.any():
+            runs.append(_runs(aggregation, first, first_run=sum(year.shape[1] for year in runs)))
+        values = aggregation.representatives
+        laid.append(
+            {
+                "demand": values["demand"].to_numpy() / MW_PER_GW,
+                "factors": values[renewables].to_numpy(),
+                "duration": duration,
+                "weight": weight,
+                "yearly_hours": duration * weight * chance * HOURS_A_YEAR / (duration * weight).sum(),
+                "is_relative": is_relative,
+                "previous": first + np.roll(step, 1),
+                "carried": np.where(is_relative & (step % hours == 0), 0.0, 1.0),
+                "last_step": first + step - step % hours + hours - 1,
+            }
+        )
+    by_step = {name: np.concatenate([year[name] for year in laid]) for name in laid[0]}
+    factors = dict(zip(renewables, by_step.pop("factors").T, strict=True))
+    is_list = isinstance(data, list | tuple)
+    return Timeline(aggregations, is_list, years, Runs(*np.hstack(runs)), factors, **by_step)
+
+
+def _runs(aggregation: Aggregation, first_step: int, first_run: int) -> np.ndarray:
+    """The three rows of `Runs` for one year."""
+    labels = aggregation.labels
+    starts = np.flatnonzero(np.diff(labels, prepend=-1))
+    last_step = first_step + (labels[starts] + 1) * aggregation.period_hours - 1
+    return np.array([last_step, np.diff(starts, append=len(labels)), first_run + np.roll(range(len(starts)), -1)])

@@ -10,10 +10,10 @@ from typing import Any
 
 import pandas as pd
 
-from ..errors import InputError, number, unknown
+from ..errors import InputError, about, number, unknown
 from .cells import decode, read_bytes
 from .checks import HOUR
-from .read import read
+from .read import dated_table, read
 
 VERSION = 1
 _KEYS = ("version", "dataset", "series", "technologies", "without", "shedding_cost")
@@ -57,14 +57,18 @@ def section(value: Any, name: str, keys: Iterable[str] | None = None) -> dict[st
 
 def series_of(entries: Any, folder: Path) -> pd.DataFrame:
     """The series of a case file, on the hours that they share. Paths count from its `folder`."""
-    found = {}
+    found, tables = {}, {}
     for name, entry in section(entries, "series").items():
         options = dict(section(entry, f"[series.{name}]", ["file", "column", "scale", *_READ_OPTIONS]))
         if not isinstance(options.get("file"), str):
             raise InputError(f"[series.{name}] needs a `file`, in quotation marks.")
         file = folder / Path(options.pop("file").replace("\\", "/")).expanduser()
         scale = number(f"The scale of {name}", options.pop("scale", 1), positive=True)
-        found[name] = scale * read(file, [options.pop("column", name)], **options).iloc[:, 0]
+        source: list[Any] = [file, *(options.pop(key, None) for key in ("decimal", "encoding", "sheet"))]
+        with about(file):
+            if repr(source) not in tables:  # several series often share a file
+                tables[repr(source)] = dated_table(*source)
+            found[name] = scale * tables[repr(source)].series([options.pop("column", name)], **options).iloc[:, 0]
     if "demand" not in found:
         raise InputError("It needs [series.demand].")
     starts, ends = ([series.index[i] for series in found.values()] for i in (0, -1))

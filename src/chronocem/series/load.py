@@ -4,14 +4,14 @@ import os
 import re
 import warnings
 from pathlib import Path
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import pandas as pd
 
-from ..errors import InputError, number
+from ..errors import InputError, about, number
 from . import casefile, datasets
 from .checks import check_demand_and_factors, hourly
-from .read import Table, about
+from .read import Table
 
 Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 _COLUMNS = ("demand", "wind", "solar")
@@ -34,14 +34,17 @@ def load(source: Source, *, demand_scale: float = 1.0) -> pd.DataFrame:
         return _checked(series, scale)
     with about(source):
         path = Path(source)
-        if not casefile.is_case_file(path):
-            return _checked(_from_table(path), scale)
-        settings = casefile.open_case_file(path)
-        if "series" in settings:
-            return _checked(casefile.series_of(settings["series"], path.parent), scale)
-        if (series := named(settings["dataset"])) is None:
-            raise InputError("`dataset` must name a data set. Name files under [series].")
-        return _checked(series, scale)
+        if casefile.is_case_file(path):
+            return case_series(casefile.open_case_file(path), path.parent, scale)
+        return _checked(_from_table(path), scale)
+
+
+def case_series(settings: dict[str, Any], folder: Path, scale: float = 1.0) -> pd.DataFrame:
+    """The series of a case file with these `settings`."""
+    series = casefile.series_of(settings["series"], folder) if "series" in settings else named(settings["dataset"])
+    if series is None:
+        raise InputError("`dataset` must name a data set. Name files under [series].")
+    return _checked(series, scale)
 
 
 def named(source: object) -> pd.DataFrame | None:

@@ -1,17 +1,16 @@
 """`read`: any time-stamped table, as people really save it, as hourly series in UTC."""
 
-import contextlib
 import os
 import re
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..errors import InputError, choice, number, unknown
+from ..errors import InputError, about, choice, number, unknown
 from ..garbage import uncollected
 from . import numbers, stamps, zones
 from .cells import read_bytes, read_rows
@@ -53,25 +52,17 @@ def read(
         sheet: For a workbook with several sheets of data.
     """
     with about(path):
-        table = Table(Path(path), decimal, encoding, sheet)
-        if table.time is None:
-            raise InputError("It has no time column. Add one, with times like 2030-01-31 23:00.")
-        return table.series(columns, timezone, max_gap, start, end, dayfirst)
+        return dated_table(Path(path), decimal, encoding, sheet).series(
+            columns, timezone, max_gap, start, end, dayfirst
+        )
 
 
-@contextlib.contextmanager
-def about(path: Any) -> Iterator[None]:
-    """Put the file's name in front of each error and warning."""
-    if not isinstance(path, str | os.PathLike):
-        raise InputError(f"Expected the path of a file, not a {type(path).__name__}.")
-    try:
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", UserWarning)
-            yield
-    except InputError as error:
-        raise type(error)(f"{Path(path).name}: {error}") from None
-    for warning in caught:
-        warnings.warn(f"{Path(path).name}: {warning.message}", warning.category, stacklevel=4)
+def dated_table(path: Path, decimal: str | None, encoding: str | None, sheet: str | None) -> "Table":
+    """A file's table, which must have a time column."""
+    table = Table(path, decimal, encoding, sheet)
+    if table.time is None:
+        raise InputError("It has no time column. Add one, with times like 2030-01-31 23:00.")
+    return table
 
 
 class Table:

@@ -3,15 +3,16 @@
 import pandas as pd
 
 from ..errors import InputError
+from .checks import HOUR
 
-_SPARE_HOURS = 48
+_SPARE = 48 * HOUR
 
 
 def split_years(series: pd.DataFrame) -> list[pd.DataFrame]:
     """Years counted from the first hour, so that a series in local time leaves no stub of a year."""
-    first, end = series.index[0], series.index[-1] + pd.Timedelta(hours=1)
+    first, end = series.index[0], series.index[-1] + HOUR
     n_years = max(round((end - first) / pd.Timedelta(days=365.25)), 1)
-    if abs(first + pd.DateOffset(years=n_years) - end) > pd.Timedelta(hours=_SPARE_HOURS):
+    if abs(first + pd.DateOffset(years=n_years) - end) > _SPARE:
         raise InputError(
             f"The series runs from {first:%Y-%m-%d} to {series.index[-1]:%Y-%m-%d}, which is no whole number of "
             "years. Cut it, in a case file with `start` and `end`."

@@ -18,17 +18,7 @@ import pandas as pd
 from ..files import PACKAGE, cache_folder, write_atomically
 
 MISSING: Any = object()
-_LIBRARIES = (
-    "numpy",
-    "pandas",
-    "scipy",
-    "scikit-learn",
-    "scikit-learn-extra",
-    "pyomo",
-    "piqp",
-    "highspy",
-    "pybamm",
-)
+_LIBRARIES = ("numpy", "pandas", "scipy", "scikit-learn", "scikit-learn-extra", "pyomo", "piqp", "highspy", "pybamm")
 
 
 def entry(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Path:

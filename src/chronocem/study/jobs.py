@@ -58,10 +58,7 @@ def run_all(function: Callable[..., Result], calls: Sequence[tuple[Any, ...]], l
     if missing:
         spread = len(missing) > 1 or cluster_address() is not None
         parallel = joblib.Parallel(
-            n_jobs=-1 if spread else 1,
-            return_as="generator_unordered",
-            batch_size=1,
-            max_nbytes=None,
+            n_jobs=-1 if spread else 1, return_as="generator_unordered", batch_size=1, max_nbytes=None
         )
         keys = list(missing)
         finished = parallel(joblib.delayed(_job)(i, function, call, spread) for i, call in enumerate(missing.values()))

@@ -31,12 +31,7 @@ def machine() -> str:
 
 
 def plan_timings(
-    series: pd.DataFrame,
-    system: System,
-    counts: Mapping[str, Sequence[int]],
-    scaling: str,
-    storage: str,
-    repeats: int,
+    series: pd.DataFrame, system: System, counts: Mapping[str, Sequence[int]], scaling: str, storage: str, repeats: int
 ) -> pd.DataFrame:
     """Seconds of `clustering` and `solving`, for each method, count and repeat, and for the full model."""
     settings: list[tuple[str, str, int]] = [("year", FULL, 1)]

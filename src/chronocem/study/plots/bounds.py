@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 from ...clustering.aggregation import Aggregation
 from ...planning.plan import Plan
-from .style import BLUE, GREY, INK, RED, canvas, dates, legend, logarithmic, look, power_unit
+from .style import BLUE, GREY, INK, RED, canvas, dates, legend, logarithmic, look, power_unit, price_scale
 
 #: Regrets below this, in per cent, are drawn at it.
 FLOOR = 0.001
@@ -76,10 +76,7 @@ def where_steps_go(aggregation: Aggregation, plan: Plan) -> Figure:
     ):
         panel.fill_between(values.index, values, color=colour, step="post", linewidth=0)
         panel.set_title(title)
-    if price.max() > 10 * price.mean():
-        axes[1].set_yscale("symlog", linthresh=10)
-        axes[1].yaxis.set_major_formatter("{x:,.0f}")
-        axes[1].set_ylim(bottom=0)
+    price_scale(axes[1], price)
     dates(axes[1])
     return figure
 

@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 
 from ...planning.plan import Plan
 from ...planning.system import Store
-from .style import INK, RED, canvas, colours, dates, legend, power_unit
+from .style import INK, RED, canvas, colours, dates, legend, power_unit, price_scale
 
 
 def dispatch(plan: Plan, hours: slice) -> Figure:
@@ -28,10 +28,7 @@ def dispatch(plan: Plan, hours: slice) -> Figure:
 def levels(plan: Plan) -> Figure:
     """Each store's level through the year, above the price."""
     unit, name = power_unit(plan.dispatch["demand"].max())
-    stores, colour = (
-        [key for key in plan.system.of_kind(Store) if plan.capacities[key] > 0],
-        colours(plan.system),
-    )
+    stores, colour = ([key for key in plan.system.of_kind(Store) if plan.capacities[key] > 0], colours(plan.system))
     figure, axes = canvas(len(stores) + 1, height=1.6 * len(stores) + 2, sharex=True)
     for panel, store in zip(axes, stores, strict=False):
         panel.fill_between(
@@ -40,10 +37,7 @@ def levels(plan: Plan) -> Figure:
         panel.set_title(f"{store} level ({name}h)")
     axes[-1].plot(plan.dispatch["price"], color=INK, linewidth=0.7)
     axes[-1].set_title("price (€/MWh)")
-    if plan.dispatch["price"].max() > 10 * plan.dispatch["price"].mean():
-        axes[-1].set_yscale("symlog", linthresh=10)
-        axes[-1].yaxis.set_major_formatter("{x:,.0f}")
-        axes[-1].set_ylim(bottom=0)
+    price_scale(axes[-1], plan.dispatch["price"])
     dates(axes[-1])
     return figure
 

@@ -66,10 +66,7 @@ def calendar(aggregation: Aggregation) -> Figure:
         axes.plot(dots + 0.5, [row] * len(dots), "o", color=INK, markersize=2 if hours == 1 else 5, label="medoid")
     axes.set_yticks(range(len(months)), months.strftime("%b"))
     axes.set(
-        xlim=(0.5, 31.5),
-        ylim=(len(months) - 0.5, -0.5),
-        xticks=[1, 5, 10, 15, 20, 25, 30],
-        xlabel="Day of the month",
+        xlim=(0.5, 31.5), ylim=(len(months) - 0.5, -0.5), xticks=[1, 5, 10, 15, 20, 25, 30], xlabel="Day of the month"
     )
     axes.grid(False)
     return legend(figure)

@@ -50,13 +50,7 @@ def look(method: str) -> dict[str, Any]:
     """The keywords that draw `method`."""
     colour, marker = _METHODS[method]
     label, size = ("refine", 11) if method == "refine" else (method.upper(), 6)
-    return {
-        "color": colour,
-        "marker": marker,
-        "markersize": size,
-        "label": label,
-        "zorder": 2 + (method == "eahcm"),
-    }
+    return {"color": colour, "marker": marker, "markersize": size, "label": label, "zorder": 2 + (method == "eahcm")}
 
 
 def colours(names: Iterable[str]) -> dict[str, Any]:
@@ -69,12 +63,7 @@ def legend(figure: Figure, columns: int = 4) -> Figure:
     """One legend above the axes, where it hides nothing."""
     entries = {label: h for axes in figure.axes for h, label in zip(*axes.get_legend_handles_labels(), strict=True)}
     figure.legend(
-        entries.values(),
-        entries,
-        loc="outside upper center",
-        ncols=columns,
-        columnspacing=1.3,
-        handlelength=1.6,
+        entries.values(), entries, loc="outside upper center", ncols=columns, columnspacing=1.3, handlelength=1.6
     )
     return figure
 
@@ -93,6 +82,14 @@ def logarithmic(axes: Any, which: str = "y") -> None:
     low, high = axis.get_view_interval()
     axis.set_major_locator(LogLocator(subs=(1,) if high > 300 * low else (1, 3) if high > 30 * low else (1, 2, 5)))
     axis.set(major_formatter=FuncFormatter(lambda value, _: f"{value:,g}"), minor_formatter=NullFormatter())
+
+
+def price_scale(axes: Any, price: Any) -> None:
+    """A scale on which ordinary prices show beside the peaks, if there are any."""
+    if price.max() > 10 * price.mean():
+        axes.set_yscale("symlog", linthresh=10)
+        axes.yaxis.set_major_formatter("{x:,.0f}")
+        axes.set_ylim(bottom=0)
 
 
 def power_unit(megawatts: float) -> tuple[float, str]:
