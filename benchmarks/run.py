@@ -116,7 +116,7 @@ def small_things(ours: Side) -> Iterator[Row]:
 
 def solving(ours: Side, peers: Side, folder: Path) -> Iterator[Row]:
     def fresh(refine: bool) -> tuple[float, Any]:
-        side = Side(sys.executable, folder)  # so that no compiled model is left from an earlier run
+        side = Side(sys.executable, folder)  # so that the start of the workers is in every run
         side("solve", 48)
         result = side("five_years", refine)
         side.process.communicate()
@@ -125,7 +125,7 @@ def solving(ours: Side, peers: Side, folder: Path) -> Iterator[Row]:
     def within(bounds: list[float], cost: list[float]) -> bool:
         return bounds[0] * (1 - 1e-7) <= cost[0] <= bounds[1] * (1 + 1e-7)
 
-    times = pair(lambda: fresh(True), lambda: fresh(False), within, 1)
+    times = pair(lambda: fresh(True), lambda: fresh(False), within, 5)
     yield row("refine to 0.01 %, five years", "our direct solve", *times, faster=2)
     ours("solve", 48), peers("pypsa", 48)
     times = pair(ours.later("solve"), peers.later("pypsa"), close, 1)

@@ -37,8 +37,7 @@ class Problem:
             cost[layout["discharge"]] = 1
             calm = solve_programme(replace(programme, cost=cost, lower=lower, upper=upper), "highs", peak)
             solution = solution._replace(x=calm.x, seconds=solution.seconds + calm.seconds)
-        objective = float(programme.cost @ x + programme.offset)
-        return read_plan(solution, layout, self.system, self.time, objective), solution.x
+        return read_plan(solution, layout, self.system, self.time, programme.objective(x)), solution.x
 
 
 def problem_of(system: System, time: Timeline) -> Problem:

@@ -21,6 +21,10 @@ class Programme:
     upper: np.ndarray
     integer: np.ndarray  # by column
 
+    def objective(self, x: np.ndarray) -> float:
+        """What `x` costs. A dot product would wake BLAS's threads, which then spin on the other cores."""
+        return float((self.cost * x).sum() + self.offset)
+
     def violation(self, x: np.ndarray) -> float:
         """The most by which `x` breaks a bound, or a row in proportion to that row's coefficients."""
         rows = self.matrix @ x
@@ -53,7 +57,7 @@ def presolve(programme: Programme) -> tuple[Programme, np.ndarray, np.ndarray, n
         np.maximum.at(lower, columns, ends[0])
         np.minimum.at(upper, columns, ends[1])
         rows = rows[~single & (entries > 0)]
-    offset = programme.offset + programme.cost @ fixed
+    offset = programme.objective(fixed)
     smaller = Programme(
         programme.cost[free], offset, matrix, row_lower, row_upper, lower[free], upper[free], programme.integer[free]
     )

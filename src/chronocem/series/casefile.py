@@ -32,7 +32,7 @@ def open_case_file(path: Path) -> dict[str, Any]:
         settings = tomllib.loads(decode(read_bytes(path.expanduser())).replace("\r\n", "\n").replace("\r", "\n"))
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"It is not valid TOML: {error}. Write a Windows path with / or in single quotes.") from None
-    if settings.get("version", VERSION) != VERSION or isinstance(settings.get("version"), bool):
+    if settings.get("version", VERSION) not in (VERSION, str(VERSION)) or isinstance(settings.get("version"), bool):
         raise InputError(
             f"It has format version {settings['version']!r}, and this release reads version {VERSION}. "
             "Correct it, or upgrade chronocem."
