@@ -53,7 +53,7 @@ plans = dict(zip(years, own, strict=True)) | {"all years": together.replayed}
 fleets = tables.outcomes_of(plans)
 shown, units = tables.fleets(fleets, system)
 table(shown.rename_axis("Planned for"), "fleets", f"Each year's own optimum, and the one fleet for all: {units}.", 3)
-steps = [f"{aggregation.n_steps:,}" for aggregation in together.aggregation]
+steps = [aggregation.n_steps for aggregation in together.aggregation]
 say(
     f"The fleet for all is proven to within {tables.at_most(together.gap)},",
     f"on {names(steps)} steps for the years in turn.",

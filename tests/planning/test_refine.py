@@ -2,6 +2,7 @@ import gc
 import json
 import warnings
 
+import joblib
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -67,6 +68,15 @@ def test_each_year_has_its_own_storage_cycle():
     system = cc.System({"wind": cc.Renewable(investment=1, lifetime=1), "lake": store})
     windy, calm = hours(demand=[10], wind=[1]), hours(demand=[10], wind=[0])
     assert cc.solve([windy, calm], system, probabilities=[0.75, 0.25]).unserved == pytest.approx(0.25 * 10 * 8760)
+
+
+@pytest.mark.parametrize("backend", ["sequential", "multiprocessing"])
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+def test_the_caller_s_joblib_backend_changes_no_result(month, backend):
+    years = [month[:72], month[72:168]]
+    with joblib.parallel_config(backend=backend):
+        history = cc.refine(years).history
+    assert history.equals(cc.refine(years).history)
 
 
 def test_bad_years_leave_no_worker_busy(month, recwarn):

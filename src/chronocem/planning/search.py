@@ -3,7 +3,7 @@
 import contextlib
 import math
 import multiprocessing
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import joblib
@@ -107,9 +107,10 @@ class Search:
         replays = [run_fleet(*first), *replaying]
         return plan, expected(replays, self.chances) if self.is_list else replays[0]
 
-    def on_workers(self, function: Callable[..., Any], calls: list[tuple[Any, ...]]) -> Iterator[Any]:
+    def on_workers(self, function: Callable[..., Any], calls: list[tuple[Any, ...]]) -> Iterable[Any]:
         """The results, which other processes compute while this one goes on."""
-        parallel = joblib.Parallel(self.n_workers, max_nbytes=None, return_as="generator")
+        lazy = joblib.parallel.get_active_backend()[0].supports_return_generator  # the caller may have set one
+        parallel = joblib.Parallel(self.n_workers, max_nbytes=None, return_as="generator" if lazy else "list")
         return parallel(joblib.delayed(function)(*call) for call in calls)
 
     def prices(self, plan: Plan) -> list[np.ndarray]:
