@@ -45,6 +45,7 @@ def test_series_of_different_spans_never_overlap_quietly(two_files, start):
     [
         ('dataset = "synthetic"', "version = 1"),
         ("version = 2\nnovelty = 1", "format version 2"),
+        ("version = 1\nsheding_cost = 1", "Did you mean 'shedding_cost'"),
         ("version = '1'\nsheding_cost = 1", "Did you mean 'shedding_cost'"),
         ("version = 1\nseries.demand.colum = 1", "Did you mean 'column'"),
         ('version = 1\nseries.demand.file = "gone.csv"', "gone.csv: Cannot be read"),

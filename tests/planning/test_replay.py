@@ -26,10 +26,12 @@ def test_no_plan_replays_below_the_optimum(seed, system, method, count):
     assert cc.replay(best, series).cost == pytest.approx(best.cost, rel=1e-5, abs=1)
 
 
-def test_a_fleet_falls_short_of_twice_its_demand(month):
-    plan = cc.solve(month[:48])
-    assert cc.replay(plan, month[:48]).unserved < 1
-    assert cc.replay(plan, month[:48] * [2, 1, 1]).unserved > 1e6
+def test_a_changed_series_is_not_mistaken_for_the_last_one(month):
+    series = month[:48].copy()
+    plan = cc.solve(series)
+    assert cc.replay(plan, series).unserved < 1
+    series.loc[:, "demand"] *= 2
+    assert cc.replay(plan, series).unserved > 1e6
 
 
 def test_bad_fleets_name_their_cause(month):

@@ -14,14 +14,24 @@ from ..errors import SolveError
 from ..garbage import uncollected
 from .programme import Programme
 
-_KNOWN = ("Block", "Constraint", "Expression", "Objective", "Param", "RangeSet", "Set", "Suffix", "Var")
+_KNOWN = {
+    pyo.Block,
+    pyo.Constraint,
+    pyo.Expression,
+    pyo.Objective,
+    pyo.Param,
+    pyo.RangeSet,
+    pyo.Set,
+    pyo.Suffix,
+    pyo.Var,
+}
 _WAY_OUT = "PIQP and HiGHS take linear models only: name another Pyomo solver."
 
 
 @uncollected()
 def compile_model(model: Any) -> tuple[Programme, list[Any]]:
     """The programme, and the variable of each column. Columns and rows are in order of declaration."""
-    for kind in model.collect_ctypes(active=True) - {getattr(pyo, name) for name in _KNOWN}:
+    for kind in model.collect_ctypes(active=True) - _KNOWN:
         raise SolveError(f"The model has a {kind.__name__}. {_WAY_OUT}")
     objectives = list(model.component_data_objects(pyo.Objective, active=True))
     if len(objectives) != 1:

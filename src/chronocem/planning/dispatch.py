@@ -51,7 +51,8 @@ def read_plan(solution: Solution, layout: Layout, system: System, time: Timeline
     steps["price"] = solution.duals[:n] / np.where(time.yearly_hours > 0, time.yearly_hours, np.nan) / MONEY
     stores = system.of_kind(Store)
     levels = x[layout["level"]].reshape(len(stores), n)
-    starts = x[layout.get("start", slice(0))].reshape(len(stores), len(time.runs.length))
+    n_runs = len(time.runs.length)
+    starts = x[layout["start"] if n_runs else slice(0)].reshape(len(stores), n_runs)
     years = []
     for year, aggregation in enumerate(time.aggregations):
         step, level = _unroll(time, year, levels, starts)

@@ -41,15 +41,17 @@ def build_model(
     import pyomo.core
 
     system = system_or_paper(system)
+    time = lay_out(data, system, storage, probabilities)
     with uncollected():
-        return declare(pyomo.core, system, lay_out(data, system, storage, probabilities))
+        model = declare(pyomo.core, system, time)
+    model._inputs = system, time
+    model.years, model.yearly_hours = time.years, time.yearly_hours.tolist()
+    return model
 
 
 def declare(pyo: ModuleType, system: System, time: Timeline) -> Model:
     """The model, made of the components of `pyo`: Pyomo's own, or those of `arrays`."""
     model = pyo.ConcreteModel("capacity expansion")
-    model._inputs = system, time
-    model.years, model.yearly_hours = time.years, time.yearly_hours.tolist()
     model.steps = pyo.Set(initialize=range(len(time.demand)))
     model.technologies = pyo.Set(initialize=list(system))
     model.renewables = pyo.Set(initialize=list(system.of_kind(Renewable)))

@@ -30,8 +30,6 @@ def _layout(model: Model) -> Layout:
     layout, start = {}, 0
     for variable in model.component_objects(pyo.Var):
         layout[variable.name], start = slice(start, start + len(variable)), start + len(variable)
-    if not model._inputs[1].is_relative.any():
-        layout.pop("start", None)  # a variable of that name is then the user's
     return layout
 
 

@@ -94,7 +94,8 @@ class Chapter:
                 self.weeks = emsc(demand, rule=self.rule, scaling="none").n_clusters
             if self.weeks is None:
                 raise InputError(f"EMSC's {self.rule} rule never fires here. Give another rule, or weeks as a number.")
-            self.weeks, self.silhouette_weeks = (int(self.weeks), silhouette(demand, scaling="none").n_clusters or 1)
+            self.weeks = int(self.weeks)
+            self.silhouette_weeks = silhouette(demand, scaling="none").n_clusters or 1
             page.say(f"EMSC's `{self.rule}` rule chose {self.weeks} weeks.")
         else:
             (self.weeks,) = self.within_reach([self.weeks], [papers])

@@ -41,7 +41,7 @@ def fleets(outcomes: pd.DataFrame, system: System) -> tuple[pd.DataFrame, str]:
     large = outcomes[list(system)].to_numpy().max() >= 1000
     scaled = outcomes[list(system)] / (1e3 if large else 1)
     scaled.insert(0, "cost", outcomes["cost"] / (1e9 if large else 1e6))
-    return (scaled, "cost in 10⁹ € a year, capacities in GW" if large else "cost in M€ a year, capacities in MW")
+    return scaled, "cost in 10⁹ € a year, capacities in GW" if large else "cost in M€ a year, capacities in MW"
 
 
 def errors(outcomes: pd.DataFrame, best: pd.Series) -> pd.DataFrame:

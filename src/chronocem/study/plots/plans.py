@@ -28,7 +28,8 @@ def dispatch(plan: Plan, hours: slice) -> Figure:
 def levels(plan: Plan) -> Figure:
     """Each store's level through the year, above the price."""
     unit, name = power_unit(plan.dispatch["demand"].max())
-    stores, colour = ([key for key in plan.system.of_kind(Store) if plan.capacities[key] > 0], colours(plan.system))
+    stores = [key for key in plan.system.of_kind(Store) if plan.capacities[key] > 0]
+    colour = colours(plan.system)
     figure, axes = canvas(len(stores) + 1, height=1.6 * len(stores) + 2, sharex=True)
     for panel, store in zip(axes, stores, strict=False):
         panel.fill_between(
