@@ -67,3 +67,8 @@ def leap_skips(seconds: np.ndarray, step: int = _HOUR) -> np.ndarray:
 def skips_in(index: pd.DatetimeIndex) -> np.ndarray:
     """As `leap_skips`, for an hourly index."""
     return leap_skips(index.as_unit("s").asi8)
+
+
+def offsets_of(index: pd.DatetimeIndex) -> pd.Index:
+    """For each time, which must have a zone, the seconds by which its clock is ahead of UTC."""
+    return (index.tz_localize(None) - index.tz_convert(None)).total_seconds()

@@ -25,9 +25,11 @@ class SolveError(InputError):
 
 def warn(message: str) -> None:
     """A warning that points at the caller's own line, however deep in the package it arises."""
-    frame, level = inspect.currentframe(), 1
+    frame = inspect.currentframe()
+    level = 1
     while frame is not None and frame.f_globals.get("__name__", "").partition(".")[0] in ("chronocem", "contextlib"):
-        frame, level = frame.f_back, level + 1
+        frame = frame.f_back
+        level += 1
     warnings.warn(message, stacklevel=level)
 
 

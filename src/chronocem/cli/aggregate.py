@@ -6,6 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 import chronocem as cc
+from chronocem.calendars import offsets_of
 from chronocem.errors import InputError, about, choice, warn
 from chronocem.formats.casefile import is_case_file
 from chronocem.formats.exports import FORMATS, check_period, names_of
@@ -100,9 +101,9 @@ def _on_clock(series: pd.DataFrame, name: str) -> pd.DataFrame:
     from chronocem.formats.reading.zones import zone_named
 
     local = series.tz_convert(zone_named(name))
-    offsets = local.index.strftime("UTC%z")
+    offsets = offsets_of(local.index)
     if offsets.nunique() > 1:
-        winter = offsets[(local.index.tz_localize(None) - series.index.tz_localize(None)).argmin()]
+        winter = local.index[offsets.argmin()].strftime("UTC%z")
         raise InputError(
             f"{name} has summer time, so its days differ in length. Give one time, as in --clock {winter}."
         )

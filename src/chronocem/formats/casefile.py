@@ -112,7 +112,8 @@ def _shared_span(found: dict[str, pd.Series]) -> tuple[pd.Timestamp, pd.Timestam
     """The first and the last hour that every series has."""
     starts = [series.index[0] for series in found.values()]
     ends = [series.index[-1] for series in found.values()]
-    start, end = max(starts), min(ends)
+    start = max(starts)
+    end = min(ends)
     if start > end or start - min(starts) > _MOST_TRIMMED or max(ends) - end > _MOST_TRIMMED:
         spans = [f"{name} {series.index[0]:%Y-%m-%d} to {series.index[-1]:%Y-%m-%d}" for name, series in found.items()]
         raise InputError(

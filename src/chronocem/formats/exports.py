@@ -1,6 +1,7 @@
 """The files that hand an aggregation to another model. `genx.py` and `calliope.py` add those models' own."""
 
 import contextlib
+import os
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +11,7 @@ from chronocem.errors import InputError
 
 from . import calliope, genx
 from .clustered import Clustered
-from .writing import to_csv
+from .writing import made, to_csv, write_files
 
 FORMATS = ("csv", "genx", "calliope")
 SAVED, FIGURE = "aggregation.json", "fit.png"
@@ -36,7 +37,15 @@ def files_of(clustered: Clustered, format: str, shedding_cost: float) -> dict[st
     return {name: to_csv(table) for name, table in tables.items()}
 
 
-def left_by(earlier: Clustered | None, folder: Path) -> list[str]:
+def write(folder: str | os.PathLike[str], format: str, files: dict[str, bytes], earlier: Clustered | None) -> None:
+    """Write an export's files, and remove those that the export of `earlier` has left."""
+    folder = made(folder)
+    stale = _left_by(earlier, folder)
+    _protect_others(folder, format, stale)
+    write_files(folder, {**dict.fromkeys(stale), **files})
+
+
+def _left_by(earlier: Clustered | None, folder: Path) -> list[str]:
     """The files beyond the plain ones that the export of `earlier` has put into `folder`.
 
     A user's own model has files of the same names. So a map of periods counts only if it is the very one of `earlier`.
@@ -54,7 +63,7 @@ def left_by(earlier: Clustered | None, folder: Path) -> list[str]:
     return [name for name in names if (folder / name).exists()]
 
 
-def protect_others(folder: Path, format: str, replaceable: list[str]) -> None:
+def _protect_others(folder: Path, format: str, replaceable: list[str]) -> None:
     """Refuse the folder of a GenX case, whose own hourly files have the names that the export writes."""
     for name in genx.FILES if format == "genx" else ():
         if (folder / name).exists() and name not in replaceable:

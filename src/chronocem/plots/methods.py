@@ -29,8 +29,6 @@ def compared(results: pd.DataFrame, settings: list[str], x: str, y: str, log: bo
 
     Each of `settings` that varies, and is not on an axis, makes panels.
     """
-    n_plans = len(results)
-    n_infinite = np.isinf(results[y]).sum()
     if log:
         results = results.assign(**{y: results[y].clip(_LEAST)})
     panels = _panels(results, [name for name in settings if name not in (x, y)])
@@ -57,10 +55,7 @@ def compared(results: pd.DataFrame, settings: list[str], x: str, y: str, log: bo
             panel.remove()
         _scale(axes[0], "x" if is_ranking else "y", results[y], log)
 
-        below = _label(across)
-        if n_infinite:
-            below += f"\nNot drawn: {n_infinite} of {n_plans} plans, which cannot serve all demand."
-        figure.supxlabel(below, fontsize="medium")
+        figure.supxlabel(_label(across) + _not_drawn(results[y]), fontsize="medium")
         if not is_ranking:
             figure.supylabel(_label(y), fontsize="medium")
         n_entries = len(style) + 1 if shows_time else len(style)
@@ -69,6 +64,14 @@ def compared(results: pd.DataFrame, settings: list[str], x: str, y: str, log: bo
 
 def _label(column: str) -> str:
     return _LABELS.get(column, column)
+
+
+def _not_drawn(values: pd.Series) -> str:
+    """A further line for the axis's label, if any plan has no finite value."""
+    n_infinite = np.isinf(values).sum()
+    if not n_infinite:
+        return ""
+    return f"\nNot drawn: {n_infinite} of {len(values)} plans, which cannot serve all demand."
 
 
 def _columns(n_panels: int) -> int:

@@ -146,6 +146,14 @@ def _ticks_in_a_decade(low: float, high: float) -> tuple[int, ...]:
     return (1, 2, 5)
 
 
+def strip(axes: Any, place: int, values: pd.Series, colour: str, size: float) -> None:
+    """A row of marks at the height `place`, with a black line at their median."""
+    if len(values):
+        heights = place + np.linspace(-0.2, 0.2, len(values))  # so that equal values do not hide each other
+        axes.plot(values, heights, "o", color=colour, markersize=size, alpha=0.6)
+        axes.vlines(values.median(), place - 0.4, place + 0.4, color=INK, zorder=3)
+
+
 def held(hours: Any) -> Any:
     """Hourly values with the last repeated at its end, so that drawn as steps every hour has its width."""
     return pd.concat([hours, hours.iloc[-1:].shift(1, freq="h")])

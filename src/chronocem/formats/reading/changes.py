@@ -55,12 +55,7 @@ def refuse_clock_changes(starts: Stamps, is_empty: np.ndarray, end: str, stated:
     if not np.diff(wall, 2).any():
         return
     gaps, repeats = _odd_hours(wall)
-    # Among ends, a change shows an hour off. Periods that count on from midnight show it as a 23rd or a 25th hour,
-    # which is 20 to 23 hours after a change in the small hours.
-    shifts = {"end": [0, -1], "either": [0, 1]}.get(end, [0])
-    if starts.midnights is not None:
-        shifts = [*shifts, 20, 21, 22, 23]
-    fits = [fit for shift in shifts for fit in _fits(gaps, repeats, shift)]
+    fits = [fit for shift in _shifts(starts, end) for fit in _fits(gaps, repeats, shift)]
     if not fits:
         return
     most = max(fit.n_explained for fit in fits)
@@ -77,6 +72,15 @@ def refuse_clock_changes(starts: Stamps, is_empty: np.ndarray, end: str, stated:
         f"The clock changes at {first}, so these are local times, but the file names no zone with summer time. "
         f"{advice} Only if that hour is missing or repeated by chance, give {stated or 'UTC'!r}."
     )
+
+
+def _shifts(starts: Stamps, end: str) -> list[int]:
+    """By how many hours a change may show too late in these times."""
+    shifts = {"end": [0, -1], "either": [0, 1]}.get(end, [0])  # among ends, it shows an hour off
+    if starts.midnights is not None:
+        # Periods that count on from midnight show a change in the small hours as the day's 23rd or 25th hour.
+        shifts += [20, 21, 22, 23]
+    return shifts
 
 
 def _odd_hours(wall: np.ndarray) -> tuple[set[int], set[int]]:

@@ -57,13 +57,16 @@ def starts_in_utc(time: Time, others: list[Column], around: Notes, is_empty: np.
     if not request.stamps:
         _warn_of_ends(marking)
 
-    has_own_offsets = not np.isnan(times.offsets).any()
-    facts = {
+    return Starts(in_utc.seconds, in_utc.exists & exists, _facts(time._replace(stamps=times), zone, marking))
+
+
+def _facts(time: Time, zone: _Zone, marking: Marking) -> dict[str, str]:
+    has_own_offsets = not np.isnan(time.stamps.offsets).any()
+    return {
         "Time": ", ".join(column.name for column in time.columns),
         "Zone": "each time has its own offset" if has_own_offsets else f"{zone.name or 'UTC'} ({zone.reason})",
         "Stamps": f"the {'end' if marking.end == 'end' else 'start'} of each step ({marking.reason})",
     }
-    return Starts(in_utc.seconds, in_utc.exists & exists, facts)
 
 
 def _warn_of_ends(marking: Marking) -> None:

@@ -47,7 +47,8 @@ def find_header(above: list[Row], numeric: list[int], width: int) -> Header:
     candidates = _candidates(above, numeric, width)
     if not candidates:
         return Header([], [], [], 0)
-    names, units = candidates.pop(), []
+    names = candidates.pop()
+    units = []
     needs_row_above = bool(candidates) and _is_second_row(names, candidates[-1], numeric)
     if candidates and not needs_row_above and _are_units(names, numeric):
         units = names

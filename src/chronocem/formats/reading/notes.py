@@ -111,16 +111,18 @@ def _labelled(notes: Notes) -> list[_Labelled]:
             match = _LABEL.search(cell[:200])
             if match is None:
                 continue
-            right = row[place + 1] if place + 1 < len(row) else ""
-            if match["value"]:
-                values = [match["value"]]
-            elif right and (_zone(right, has_label=True) or not any(row[2:])):
-                values = [right]
-            else:
-                alike = [other for other in notes[number + 1 :] if len(other) == len(row) and other != row]
-                values = [other[place] for other in alike if other[place]]
+            values = [match["value"]] if match["value"] else _beside(notes[number:], place)
             found += [_Labelled(match["label"], value) for value in values]
     return found
+
+
+def _beside(notes: Notes, place: int) -> list[str]:
+    """The values for the label at this place of the first row: the one to its right, or else those below it."""
+    row, *below = notes
+    right = row[place + 1] if place + 1 < len(row) else ""
+    if right and (_zone(right, has_label=True) or not any(row[2:])):
+        return [right]
+    return [other[place] for other in below if len(other) == len(row) and other != row and other[place]]
 
 
 def _zone(value: str, has_label: bool = False) -> str | None:
@@ -132,6 +134,11 @@ def _zone(value: str, has_label: bool = False) -> str | None:
     offset = re.search(r"(?:UTC|GMT) ?[+-]\d\d?(?::?\d\d)?(?!.*/ ?(?:UTC|GMT))", value)
     if offset:
         return _as_offset(offset_of(offset[0]))
+    return _zone_by_name(value, has_label)
+
+
+def _zone_by_name(value: str, has_label: bool) -> str | None:
+    """The zone in words such as `Europe/Paris` or `CET`. A bare offset, such as +01:00, counts only after a label."""
     first_word = re.sub(r"[.,;]$", "", value.partition(" ")[0])
     if "/" in first_word and is_zone(first_word):
         return first_word
@@ -166,5 +173,6 @@ def _beside_a_place(row: list[str]) -> str | None:
     place = re.search(r"(?:^|;)([+-]?\d\d?(?:\.\d+)?);-?\d\d?\.\d+;(-?\d{1,3}\.\d+)(?:;|$)", ";".join(row))
     if place is None:
         return None
-    hours, longitude = float(place[1]), float(place[2])
+    hours = float(place[1])
+    longitude = float(place[2])
     return _as_offset(HOUR * hours) if abs(hours - longitude / 15) < 2.5 else None

@@ -60,16 +60,24 @@ def choose_one(names: list[str]) -> str:
     return f"It holds {len(names)} files: {', '.join(names[:12])}. Choose one with `sheet`."
 
 
-def _members(archive: zipfile.ZipFile, sheet: str | None) -> list[Member]:
+def _tables(archive: zipfile.ZipFile, sheet: str | None) -> list[str]:
+    """The names of the archive's tables, or the one that `sheet` names."""
     names = [name for name in archive.namelist() if not re.search(r"/$|(^|/)\.", name)]  # no folder, and nothing hidden
-    tables = [name for name in names if name.lower().endswith((".csv", ".tsv", ".xlsx"))] or names
     if sheet in names:
-        tables, sheet = [str(sheet)], None
+        return [str(sheet)]
+    tables = [name for name in names if name.lower().endswith((".csv", ".tsv", ".xlsx"))] or names
     if not tables:
         raise InputError("It is an empty archive.")
     if len(tables) > 1 and sheet is not None and not all(name.lower().endswith(".xlsx") for name in tables):
         raise unknown("file in the archive:", sheet, names)
-    entries = [archive.getinfo(name) for name in sorted(tables)]
+    return sorted(tables)
+
+
+def _members(archive: zipfile.ZipFile, sheet: str | None) -> list[Member]:
+    tables = _tables(archive, sheet)
+    if sheet in tables:  # it has named a file, and so names no sheet within that
+        sheet = None
+    entries = [archive.getinfo(name) for name in tables]
     text.check_size(sum(entry.file_size for entry in entries))
     if any(entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for entry in entries):
         raise NotImplementedError("its kind of compression is not supported")  # the others unpack without a limit

@@ -109,14 +109,9 @@ class Table:
         """As `read`. Only if it `may_be_undated` are rows without any time taken as hours, without a `year`."""
         columns, time = self._timed(request, may_be_undated)
         counter = None if time else counters.find_counter(columns)
-        if time:
-            of_time = time.columns
-        else:
+        if not time:
             self._check_undated(columns, is_allowed=bool(counter or request.year or may_be_undated), request=request)
-            of_time = [counter.column] if counter else []
-        others = [
-            column for column in columns if column.kind not in ("time", "clock", "part") and column not in of_time
-        ]
+        others = _without_time(columns, time, counter)
         chosen = values.choose(others, wanted, self.opened, with_calendar=bool(time) and not may_be_undated)
         used = list(chosen.values())
         numbers = np.column_stack([values.numbers_of(column, self.opened, self.decimal, request) for column in used])
@@ -125,10 +120,7 @@ class Table:
             self._check_one_series(time, numbers, others)
             starts = starts_in_utc(time, others, self.opened.notes, np.isnan(numbers).all(axis=1), request)
         else:
-            hours = counters.hours_of(counter, len(numbers), request.stamps)
-            facts = {"Time": f"counted by {counter.column.name}" if counter else "none"}
-            facts["Zone"] = request.timezone or "UTC"
-            starts = Starts(counters.undated_starts(hours, request), hours >= 0, facts)
+            starts = _undated_starts(counter, len(numbers), request)
         is_kept = starts.is_kept & request.is_in_window(starts.seconds)
         if not is_kept.any():
             raise InputError("No row lies between `start` and `end`, which count in the file's own years.")
@@ -194,3 +186,18 @@ class Table:
         shapes.refuse_several_series(seconds, others)
         if self.opened.members:
             raise InputError(f"{choose_one(list(self.opened.members))} They cover the same times.")
+
+
+def _without_time(columns: list[Column], time: Time | None, counter: counters.Counter | None) -> list[Column]:
+    """The columns that may hold series."""
+    of_time = time.columns if time else []
+    if counter:
+        of_time = [counter.column]
+    return [column for column in columns if column.kind not in ("time", "clock", "part") and column not in of_time]
+
+
+def _undated_starts(counter: counters.Counter | None, n_rows: int, request: Request) -> Starts:
+    """Rows without a time are consecutive hours, or those that `counter` gives."""
+    hours = counters.hours_of(counter, n_rows, request.stamps)
+    facts = {"Time": f"counted by {counter.column.name}" if counter else "none", "Zone": request.timezone or "UTC"}
+    return Starts(counters.undated_starts(hours, request), hours >= 0, facts)

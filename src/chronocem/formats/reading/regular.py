@@ -90,7 +90,8 @@ def _in_order(seconds: np.ndarray, values: np.ndarray, names: list[str]) -> _Row
 
 def _refuse_unusable(rows: _Rows, skips: np.ndarray, max_gap: float) -> None:
     """What must be refused before the hours are laid out, since they might be too many."""
-    seconds, distances = rows.seconds, np.diff(rows.seconds)
+    seconds = rows.seconds
+    distances = np.diff(rows.seconds)
     if rows.step > HOUR:
         first = seconds[np.argmax(distances == rows.step)]
         raise InputError(

@@ -67,18 +67,7 @@ def with_steps_of_day(columns: list[Column]) -> list[Column]:
 
 def _roles_by_place(named: list[Column]) -> list[str]:
     """The date comes first, in one, two or three columns. Then the hour or the period, and then the minute."""
-    first = named[0]
-    values = numbers.to_floats(first.cells, numbers.decimal_mark(first.cells) or ".")
-    if first.kind == "number" and len(named) > 2 and np.isin(values, YEARS).all():
-        # A month and a day would leave no third column for the hour.
-        is_day_of_year = len(named) == 3 or np.nanmax(counts_in(named[1]), initial=0) > 12
-        roles = ["year", "day of year"] if is_day_of_year else ["year", "month", "day"]
-    elif first.kind == "number" and len(named) > 2 and np.isin(values, range(1, 13)).all():
-        roles = ["month", "day"]
-    elif len(named) == 1 and first.kind != "time" and not stamps.from_numbers(values) and is_counting(first):
-        roles = ["counter"]
-    else:
-        roles = ["date"]
+    roles = _roles_of_date(named)
     rest = named[len(roles) :]
     if len(rest) > 2:
         raise InputError("`time` names too many columns. Give the date first, then the hour, and then the minute.")
@@ -88,6 +77,20 @@ def _roles_by_place(named: list[Column]) -> list[str]:
         counts = counts_in(rest[1])
         roles.append("period" if 1 <= np.nanmax(counts, initial=0) <= 12 else "minute")
     return roles
+
+
+def _roles_of_date(named: list[Column]) -> list[str]:
+    first = named[0]
+    values = numbers.to_floats(first.cells, numbers.decimal_mark(first.cells) or ".")
+    if first.kind == "number" and len(named) > 2 and np.isin(values, YEARS).all():
+        # A month and a day would leave no third column for the hour.
+        is_day_of_year = len(named) == 3 or np.nanmax(counts_in(named[1]), initial=0) > 12
+        return ["year", "day of year"] if is_day_of_year else ["year", "month", "day"]
+    if first.kind == "number" and len(named) > 2 and np.isin(values, range(1, 13)).all():
+        return ["month", "day"]
+    if len(named) == 1 and first.kind != "time" and not stamps.from_numbers(values) and is_counting(first):
+        return ["counter"]
+    return ["date"]
 
 
 def _hour_or_period(column: Column) -> str:

@@ -63,7 +63,8 @@ def find_time(columns: list[Column], dayfirst: bool | None) -> Time | None:
         if daytimes:
             times, used = with_daytime(dates.column, daytimes, dayfirst)
         else:
-            times, used = stamps.parse(dates.column.cells, dayfirst), []
+            times = stamps.parse(dates.column.cells, dayfirst)
+            used = []
     except InputError as error:
         if is_assembled and not dates.has_year:
             return None  # they count something else, such as the days or the hours of the year

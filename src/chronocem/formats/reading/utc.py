@@ -29,7 +29,9 @@ def to_utc(
     seconds = starts.seconds - np.nan_to_num(starts.offsets).astype("int64")
     if zone == "UTC" or not is_local.any():
         return InUtc(seconds, np.ones(len(seconds), bool))
-    wall, is_filled, tz = seconds[is_local], ~is_empty[is_local], zone_named(zone)
+    wall = seconds[is_local]
+    is_filled = ~is_empty[is_local]
+    tz = zone_named(zone)
     midnights = None if starts.midnights is None else starts.midnights[is_local]
 
     # The right way leaves no hole and no repeat.

@@ -25,9 +25,7 @@ def choose(
     """The columns to read, by the names that they will have. Only `with_calendar` is a month or an hour a series."""
     hourly = [column for column in columns if not column.is_daily]
     if wanted is None:
-        wanted = [column.name for column in hourly if _is_series(column) and (with_calendar or not is_calendar(column))]
-        if left_out := [column.name for column in columns if column.name not in wanted]:
-            warn(f"Columns without a series of numbers are left out: {', '.join(left_out)}.")
+        wanted = _every_series(columns, with_calendar)
     names = [wanted] if isinstance(wanted, str) else list(wanted)
     if not names:
         raise InputError("There is no column of numbers to read.")
@@ -89,6 +87,15 @@ def warn_of_energy(chosen: list[Column], others: list[Column], around: Notes, st
             )
 
 
+def _every_series(columns: list[Column], with_calendar: bool) -> list[str]:
+    """The names of the columns that hold a series. A warning names the others."""
+    series = [column for column in columns if not column.is_daily and _is_series(column)]
+    names = [column.name for column in series if with_calendar or not is_calendar(column)]
+    if left_out := [column.name for column in columns if column.name not in names]:
+        warn(f"Columns without a series of numbers are left out: {', '.join(left_out)}.")
+    return names
+
+
 def _unstated_marks(name: str, values: np.ndarray) -> list[float]:
     """Numbers such as -999 that lie far from all others, with a warning.
 
@@ -99,7 +106,8 @@ def _unstated_marks(name: str, values: np.ndarray) -> list[float]:
     if not is_mark.any():
         return []
     others = values[~is_mark & np.isfinite(values)]
-    lowest, highest = values[is_mark].min(), values[is_mark].max()
+    lowest = values[is_mark].min()
+    highest = values[is_mark].max()
     if highest > 0 and len(others) and highest > 5 * abs(others).max():
         warn(
             f"Column {name!r} holds {highest:g}, far above its other values. If that is no value, give it as `missing`."

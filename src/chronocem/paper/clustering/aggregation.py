@@ -13,7 +13,7 @@ import pandas as pd
 from chronocem.errors import InputError, choice
 from chronocem.formats import exports, genx, saved
 from chronocem.formats.clustered import Clustered
-from chronocem.formats.writing import made, write_files
+from chronocem.formats.writing import made
 from chronocem.paper.series.checks import HOURS_A_YEAR, hourly
 from chronocem.plots import tables
 from chronocem.plots.windows import window
@@ -190,7 +190,8 @@ class Aggregation:
             return plots.over_time(series, rebuilt)
         if kind == "duration":
             return plots.duration_curves(series, rebuilt)
-        first, last = self._period_of(series.index[0]), self._period_of(series.index[-1])
+        first = self._period_of(series.index[0])
+        last = self._period_of(series.index[-1])
         return plots.calendar(self.calendar.iloc[first : last + 1], self.period_hours)
 
     def _period_of(self, time: pd.Timestamp) -> int:
@@ -258,10 +259,7 @@ class Aggregation:
                 warnings.filterwarnings("ignore", "Glyph .* missing")
                 self.plot(series, kind="duration").savefig(figure := io.BytesIO(), format="png", dpi=150)
             files[exports.FIGURE] = figure.getvalue()
-        folder = made(folder)
-        stale = exports.left_by(_exported_to(folder), folder)
-        exports.protect_others(folder, format, stale)
-        write_files(folder, {**dict.fromkeys(stale), **files})
+        exports.write(folder, format, files, earlier=_exported_to(made(folder)))
 
     def _clustered(self) -> Clustered:
         yearly_hours = self.weights * HOURS_A_YEAR / len(self.labels)
@@ -304,9 +302,8 @@ class Aggregation:
         for place, name in enumerate(self.columns[:_SHOWN_COLUMNS]):
             table[f"Mean {name}"] = means[:, place]
         more = f"Here are its first {shown} clusters." if shown < self.n_clusters else ""
-        return tables.paragraph(f"{self._summary()}.", saved.caution(self.method), more) + tables.table(
-            table.rename_axis("Cluster")
-        )
+        said = tables.paragraph(f"{self._summary()}.", saved.caution(self.method), more)
+        return said + tables.table(table.rename_axis("Cluster"))
 
 
 def from_labels(

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from chronocem.calendars import offset_name
+from chronocem.calendars import offset_name, offsets_of
 from chronocem.errors import InputError, choice, number, unknown, warn, whole
 
 #: In `Aggregation.medoids`: this cluster is represented by its mean.
@@ -55,7 +55,7 @@ def _check_one_clock(starts: pd.DatetimeIndex) -> None:
     """Periods have a fixed length, so after a change to summer time they start an hour later on the wall clock."""
     if starts.tz is None:
         return
-    offsets = (starts.tz_localize(None) - starts.tz_convert(None)).total_seconds()
+    offsets = offsets_of(starts)
     n_shifted = (offsets != offsets[0]).sum()
     if n_shifted:
         warn(
@@ -151,9 +151,11 @@ def _scaled(values: np.ndarray, scaling: str) -> np.ndarray:
         return values
     span = np.ptp(values, axis=0)
     if scaling == "minmax":
-        centre, spread = values.min(axis=0), span
+        centre = values.min(axis=0)
+        spread = span
     else:
-        centre, spread = values.mean(axis=0), values.std(axis=0)
+        centre = values.mean(axis=0)
+        spread = values.std(axis=0)
     return (values - centre) / np.where(span > 0, spread, np.inf)
 
 

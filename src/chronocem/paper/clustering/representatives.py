@@ -44,7 +44,8 @@ def weighted_means(periods: np.ndarray, labels: np.ndarray, emphasis: np.ndarray
 
 def _with_mean_of(column: pd.Series, values: np.ndarray, shares: np.ndarray, rescaled: np.ndarray) -> np.ndarray:
     """One column's representatives, of which the `rescaled` ones make up what the mean lacks."""
-    least, most = column.min(), column.max()
+    least = column.min()
+    most = column.max()
     values = values.copy()
     if rescaled.any():
         from_the_others = (shares * values)[~rescaled].sum()

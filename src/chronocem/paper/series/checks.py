@@ -127,7 +127,8 @@ def _check_demand(column: pd.Series) -> None:
 
 
 def _check_factor(name: str, column: pd.Series) -> None:
-    least, most = column.min(), column.max()
+    least = column.min()
+    most = column.max()
     if least < 0 or most > HIGHEST_FACTOR:
         worst = column.idxmin() if least < 0 else column.idxmax()
         hint = "Divide output by the installed capacity."
