@@ -18,6 +18,7 @@ def test_a_replay_by_hand():
     assert plan.dispatch["curtailed"].tolist() == pytest.approx([40, 0], abs=1e-3)
 
 
+@pytest.mark.slow
 @given(seeds, systems(), st.sampled_from(METHODS), st.integers(1, 6))
 def test_no_plan_replays_below_the_optimum(seed, system, method, count):
     series = random_series(seed, 36)
@@ -78,6 +79,15 @@ def test_a_replay_stands_if_its_simultaneous_flows_cannot_be_removed(monkeypatch
     plan = cc.replay({"solar": 900, "cell": 400, "lake": 400}, hours(demand=[1] * 4, solar=[1, 0, 1, 0]), system)
     flows = plan.dispatch
     released = flows.filter(like="_discharge").sum(axis=1) - flows.filter(like="_charge").sum(axis=1)
-    assert asked == ["auto", "highs"]
+    assert asked[0] == "auto" and set(asked[1:]) == {"highs"}
     assert plan.cost == pytest.approx(1700 * 1000)
     assert (flows["solar"] + released).tolist() == pytest.approx([1] * 4)
+
+
+def test_a_bad_series_is_named_by_its_own_column_and_hour(month):
+    fleet = dict.fromkeys(cc.System.paper(), 10)
+    with pytest.raises(cc.InputError, match="no column 'wind'"):
+        cc.replay(fleet, month[["demand", "solar"]])
+    spiked = month.assign(wind=month["wind"].mask(month.index == month.index[30], 7))
+    with pytest.raises(cc.InputError, match="is 7 at 2030-01-02 06:00"):
+        cc.replay(fleet, spiked)

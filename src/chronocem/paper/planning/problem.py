@@ -56,6 +56,7 @@ class Problem:
     time: Timeline
     solver: str = "auto"
     precision: Precision = FINE
+    known: Solution | None = None  # an optimum that was found in another way
 
     def optimum(self) -> Optimum:
         """The cheapest plan. A `SolveError` if demand must be served and cannot be."""
@@ -79,11 +80,25 @@ class Problem:
                 f"{EUROS_PER_MILLION * doubt:.2g} € a year. Bring the extreme ones closer to the rest.",
                 stacklevel=4,
             )
-        return self._read(self._without_simultaneous_flows(self._solution))
+        return self._read(self.solution(one_way=True))
 
     def draft(self) -> Plan:
         """The cost, fleet and prices of `best_effort`, sooner. A store may charge and discharge at once."""
         return self._read(self._solution).plan
+
+    def solution(self, one_way: bool) -> Solution:
+        """The solver's answer, in added capacity. Unless `one_way`, a store may charge and discharge at once."""
+        return self._without_simultaneous_flows(self._solution) if one_way else self._solution
+
+    def with_optimum(self, solution: Solution) -> "Problem":
+        """The problem with this solution, or still unsolved if that breaks a row.
+
+        Nothing else is checked. The caller must know that the optimum costs no less.
+        """
+        programme = self._posed
+        solution = solution._replace(x=solution.x.clip(programme.lower, programme.upper))
+        is_feasible = programme.violation(solution.x) <= TOLERANCE * self._peak
+        return replace(self, known=solution) if is_feasible else self
 
     def lower(self) -> float:
         """€ a year that the optimum is proven not to be below."""
@@ -123,7 +138,7 @@ class Problem:
 
     @cached_property
     def _solution(self) -> Solution:
-        return solve_programme(self._posed, self.solver, self._peak, self.precision)
+        return self.known or solve_programme(self._posed, self.solver, self._peak, self.precision)
 
     @property
     def _objective(self) -> float:

@@ -10,8 +10,10 @@ import numpy as np
 import pandas as pd
 
 from chronocem.errors import InputError, number, unknown
+from chronocem.paper.clustering.aggregation import from_labels
 from chronocem.paper.series.checks import hourly, warning_once
 
+from .alike_hours import alike_hours, spread
 from .dispatch import basis, stack_years
 from .plan import Plan, shortage
 from .problem import Problem, problem_of
@@ -63,8 +65,10 @@ def run_fleet(
 
     If `proven`, its cost is a true upper bound. Unless `one_way`, a store may charge and discharge at once.
     """
-    time = lay_out(year, system, "linked", None)
-    problem = with_fleet(problem_of(system, time), capacities)
+    every_hour = with_fleet(problem_of(system, lay_out(year, system, "linked", None)), capacities)  # it checks `year`
+    segments = from_labels(year, alike_hours(capacities, year, system), "labels", 1)
+    merged = with_fleet(problem_of(system, lay_out(segments, system, "linked", None)), capacities)
+    problem = every_hour.with_optimum(spread(merged.solution(one_way), merged, every_hour, capacities))
     plan = problem.best_effort().plan if one_way else problem.draft()
     cost = problem.upper() if proven else plan.cost
     return replace(plan, capacities=capacities.copy(), cost=cost)

@@ -96,9 +96,9 @@ class Store(Technology):
 Kind = TypeVar("Kind", bound=Technology)
 #: A dispatch has these columns for each store, each after the store's name.
 STORE_COLUMNS = ("charge", "discharge", "level")
-#: These stand beside the technologies' names in a dispatch, or in the result of `error`.
 #: How far `System.varied` reaches, as a multiple of its spread.
 _REACH = 1.2
+#: These stand beside the technologies' names in a dispatch, or in the result of `error`.
 _RESERVED = ("demand", "cost", "total", "unserved", "curtailed", "price")
 _HEADINGS = {
     "investment": "Investment (€/MW)",

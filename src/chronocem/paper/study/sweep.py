@@ -10,18 +10,18 @@ from typing import TYPE_CHECKING, NamedTuple
 import pandas as pd
 
 from chronocem.errors import InputError, choice, unknown, whole
-from chronocem.jobs.running import cluster, run_all
+from chronocem.jobs.running import cluster, cluster_address, run_all
 from chronocem.jobs.timings import Run, Timing, runs, timed, when_measured
 from chronocem.paper.clustering.aggregation import Aggregation
 from chronocem.paper.clustering.methods import CHRONOLOGICAL, METHODS
 from chronocem.paper.planning.plan import equation_13, outcome
+from chronocem.paper.planning.replay import replay
 from chronocem.paper.planning.solve import solve
 from chronocem.paper.planning.system import System, system_or_paper
 from chronocem.paper.planning.timeline import STORAGE
 from chronocem.paper.series.checks import hourly, warning_once
 
 from .clusterings import Clustering, Function, Methods, by_name, clusterings, combinations, several
-from .fleet_cost import fleet_cost
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -117,7 +117,8 @@ def sweep(
 
     with cluster(scheduler):
         measured = measure(runs(repeats))
-        if repeats and len(measured.machines()) > 1:  # their times could not be compared
+        # Times from two machines cannot be compared. A cluster's are from its own workers, so it is not asked again.
+        if repeats and len(measured.machines()) > 1 and cluster_address() is None:
             measured = measure(runs(repeats, on_this_machine=True))
         rows, solved, full = measured
         best = next(iter(full.values())).result
@@ -238,10 +239,16 @@ def _settings(rows: list[_Row], with_seed: bool) -> pd.DataFrame:
 def _regrets(fleets: pd.DataFrame, series: pd.DataFrame, system: System, optimum: float) -> pd.DataFrame:
     """The columns that say what each fleet costs on every hour."""
     calls = [(fleet.to_dict(), series, system) for _, fleet in fleets.iterrows()]
-    replays = pd.DataFrame(run_all(fleet_cost, calls, "replaying"), columns=["replayed_cost", "unserved"])
+    replays = pd.DataFrame(run_all(_replay, calls, "replaying"), columns=["replayed_cost", "unserved"])
     cost = replays["replayed_cost"]
     excess = (cost / optimum - 1).where(cost != optimum, 0)  # also where both are zero
     return replays.assign(regret=100 * excess)
+
+
+def _replay(fleet: dict[str, float], series: pd.DataFrame, system: System) -> tuple[float, float]:
+    """The cost and the unserved energy, which is all that the cache need keep."""
+    replayed = replay(fleet, series, system)
+    return replayed.cost, replayed.unserved
 
 
 def _times(rows: list[_Row], solved: list[Timing], full: dict[Run, Timing]) -> pd.DataFrame:
