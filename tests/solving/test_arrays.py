@@ -28,6 +28,8 @@ def test_the_rules_give_the_same_matrices_on_arrays_as_in_pyomo(seed, system, ye
     theirs, _ = compile_model(cc.build_model(data, system, storage=storage))
     for field in fields(ours):
         one, other = (getattr(programme, field.name) for programme in (ours, theirs))
+        if one is None and other is None:
+            continue
         one, other = (one.toarray(), other.toarray()) if sparse.issparse(one) else (one, other)
         assert np.shape(one) == np.shape(other)
         assert np.allclose(one, other, rtol=1e-14, atol=0), field.name

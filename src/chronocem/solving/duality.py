@@ -53,32 +53,55 @@ def lower_bound(programme: Programme, duals: np.ndarray, ceiling: float) -> floa
 def with_implied_bounds(programme: Programme, ceiling: float) -> Programme:
     """The programme with bounds that hold for every feasible point which costs at most `ceiling`.
 
-    In a row `Σ a x ≤ b`, one term can be at most `b` less the least that the other terms can add up to.
+    In a row `Σ a x ≤ b`, one term can be at most `b` less the least that the other terms can add up to. If no
+    point is that cheap, the bounds may cross.
     """
     # Every side of a row, and the cost, as `Σ a x ≤ b`.
-    has_upper, has_lower = np.isfinite(programme.row_upper), np.isfinite(programme.row_lower)
+    has_upper = np.isfinite(programme.row_upper)
+    has_lower = np.isfinite(programme.row_lower)
     parts = [programme.matrix[has_upper], -programme.matrix[has_lower], sparse.csr_array(programme.cost[None])]
-    entries = sparse.vstack(parts, format="csr").tocoo()
-    entries.eliminate_zeros()
-    row, column, coefficient = entries.row, entries.col, entries.data
+    rows = sparse.csr_array(sparse.vstack(parts, format="csr"))
     sides = np.concatenate(
         [programme.row_upper[has_upper], -programme.row_lower[has_lower], [ceiling - programme.offset]]
     )
-
-    def row_sums(values: np.ndarray) -> np.ndarray:
-        return np.bincount(row, values, len(sides))
-
-    lower, upper = programme.lower.copy(), programme.upper.copy()
-    rises = coefficient > 0
+    # A term is least at its column's lower bound if its coefficient is positive, and otherwise at the upper one.
+    rising = _Terms(rows)
+    falling = _Terms(-rows)
+    lower, upper = programme.lower, programme.upper
     for _ in range(_PASSES):
-        least = coefficient * np.where(rises, lower[column], upper[column])
-        is_endless = np.isinf(least)
-        least[is_endless] = 0
-        margin = _MARGIN * (row_sums(abs(least)) + abs(sides))
-        room = (sides - row_sums(least) + margin)[row] + least
-        n_other_endless = row_sums(is_endless)[row] - is_endless
-        room[n_other_endless > 0] = np.inf  # such a term can make up for any value
-        limit = room / coefficient
-        np.minimum.at(upper, column[rises], limit[rises])
-        np.maximum.at(lower, column[~rises], limit[~rises])
+        has_no_lower = np.isinf(lower)
+        has_no_upper = np.isinf(upper)
+        # A missing bound counts as 0, so that column's move is measured from 0.
+        low = np.where(has_no_lower, 0, lower)
+        high = np.where(has_no_upper, 0, upper)
+        least = rising.sizes @ low - falling.sizes @ high
+        margin = _MARGIN * (rising.sizes @ abs(low) + falling.sizes @ abs(high) + abs(sides))
+        room = sides - least + margin
+        n_endless = rising.count(has_no_lower) + falling.count(has_no_upper)
+        upper = np.minimum(upper, low + rising.furthest_move(room, n_endless, has_no_lower))
+        lower = np.maximum(lower, high - falling.furthest_move(room, n_endless, has_no_upper))
     return replace(programme, lower=lower, upper=upper)
+
+
+class _Terms:
+    """The positive entries of a matrix. A term is *endless* if no bound keeps it from falling without end."""
+
+    def __init__(self, matrix: sparse.csr_array) -> None:
+        self.sizes = matrix.copy()
+        self.sizes.data = matrix.data.clip(0)
+        self.sizes.eliminate_zeros()
+        self._pattern = self.sizes.sign()
+        self._entries = self.sizes.tocoo()
+
+    def count(self, columns: np.ndarray) -> np.ndarray:
+        """By row: how many of its terms are in the columns that are true in `columns`."""
+        return self._pattern @ columns.astype(float)
+
+    def furthest_move(self, room: np.ndarray, n_endless: np.ndarray, is_endless: np.ndarray) -> np.ndarray:
+        """By column: how far it can move before one of its rows has no room left."""
+        row, column, size = self._entries.row, self._entries.col, self._entries.data
+        # A row limits a term only if none of its other terms is endless, since that could make up for any value.
+        n_other_endless = n_endless[row] - is_endless[column]
+        moves = np.full(len(is_endless), np.inf)
+        np.minimum.at(moves, column, np.where(n_other_endless == 0, room[row] / size, np.inf))
+        return moves

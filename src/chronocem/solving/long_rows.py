@@ -16,7 +16,9 @@ from .programme import LONG, Programme
 def as_running_totals(programme: Programme) -> Programme:
     """The same programme without long rows. The new columns and rows come last, so the old ones keep their places."""
     entries = programme.matrix.tocoo()
-    values, rows, columns = [entries.data], [entries.row.copy()], [entries.col]
+    values = [entries.data]
+    rows = [entries.row.copy()]
+    columns = [entries.col]
     n_totals = 0
     for long in np.flatnonzero(programme.row_lengths > LONG):
         first, end = programme.matrix.indptr[long : long + 2]

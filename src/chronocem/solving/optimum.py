@@ -84,7 +84,8 @@ def solve_programme(programme: Programme, solver: str, size: float, precision: P
         if solver == "piqp":
             raise SolveError("PIQP cannot solve a model with integer variables. Use solver='highs'.")
         solver = "highs"
-    low, high = programme.floor(), math.inf
+    low = programme.floor()
+    high = math.inf
     cheapest = duals = None
     for attempt in _tries(programme, solver, size, precision=precision):
         cost = _cost_with_excess(programme, attempt)

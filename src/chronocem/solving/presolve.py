@@ -148,6 +148,7 @@ def _without_fixed_columns(whole: Programme, rows: np.ndarray) -> tuple[Programm
         lower=whole.lower[is_free],
         upper=whole.upper[is_free],
         integer=whole.integer[is_free],
+        row_steps=None if whole.row_steps is None else whole.row_steps[rows],
     )
     return smaller, rows
 

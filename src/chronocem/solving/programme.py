@@ -39,6 +39,8 @@ class Programme:
     lower: np.ndarray
     upper: np.ndarray
     integer: np.ndarray  # by column: whether it must be a whole number
+    #: By row: its step of time, or -1 if it has none. This is only a hint, with which a solver can be quicker.
+    row_steps: np.ndarray | None = None
 
     @property
     def n_rows(self) -> int:
@@ -124,6 +126,7 @@ class Programme:
             lower=self.lower[columns],
             upper=self.upper[columns],
             integer=self.integer[columns],
+            row_steps=None if self.row_steps is None else self.row_steps[rows],
         )
 
     def with_columns(self, matrix: sparse.sparray, cost: np.ndarray, upper: np.ndarray) -> "Programme":
@@ -145,7 +148,8 @@ class Programme:
 
     def fixing(self, columns: np.ndarray, values: np.ndarray | float) -> "Programme":
         """The programme with `columns` held at `values`."""
-        lower, upper = self.lower.copy(), self.upper.copy()
+        lower = self.lower.copy()
+        upper = self.upper.copy()
         lower[columns] = upper[columns] = values
         return replace(self, lower=lower, upper=upper)
 

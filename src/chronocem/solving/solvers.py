@@ -85,7 +85,8 @@ def run_highs(programme: Programme, options: Mapping[str, Any]) -> Answer:
     highs.passModel(model)
     highs.run()
 
-    info, solution = highs.getInfo(), highs.getSolution()
+    info = highs.getInfo()
+    solution = highs.getSolution()
     status = highs.modelStatusToString(highs.getModelStatus()).lower()
     is_feasible = info.primal_solution_status == highspy.kSolutionStatusFeasible
     if status != "optimal" and not (is_feasible and "limit" in status):
