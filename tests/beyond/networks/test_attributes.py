@@ -126,6 +126,7 @@ def test_a_plant_that_follows_the_load_by_the_hour_follows_it_on_segments():
     assert cost(cc.reduce_network(network, segments(1, 4, 3))) == pytest.approx(280)
 
 
+@pytest.mark.slow
 def test_losses_that_vary_take_what_they_take_by_the_hour():
     network = network_with([0, 0, 0, 0, 50])
     add(network, "Store", "heat", e_nom=100, e_initial=100, standing_loss=[0, 0.1, 0.5, 0.2, 0])
@@ -143,6 +144,7 @@ def test_efficiencies_that_pypsa_divides_by_keep_the_energy_drawn():
     assert reduced.storage_units_t.efficiency_store.iloc[0, 0] == 0.625
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("attribute", ["delay", "delay2"])
 def test_a_delay_is_refused_unless_it_is_whole_equal_segments(attribute):
     needs("links", "delay")

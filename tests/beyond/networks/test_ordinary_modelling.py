@@ -152,6 +152,7 @@ def test_a_replay_leaves_a_capacity_that_costs_nothing_free():
     assert cost(cc.replay_network(network, means, shedding_cost=1e4)) == pytest.approx(60 * LOAD.sum())
 
 
+@pytest.mark.slow
 def test_the_new_components_api_gives_the_same_plan(tmp_path):
     network = island()
     with pypsa.option_context("api.new_components_api", True):
@@ -213,6 +214,7 @@ def test_resizing_repairs_a_plan_that_was_made_on_one_mean():
     assert cost(resized) == pytest.approx(400 * LOAD.max() + 60 * LOAD.sum(), rel=1e-4)
 
 
+@pytest.mark.slow
 def test_resizing_cannot_add_what_the_plan_lacks_or_split_a_module():
     network = island()
     network.generators_t.p_max_pu["wind"] = np.where(HOURS == 5, 0, 1)

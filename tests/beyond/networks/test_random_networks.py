@@ -17,6 +17,12 @@ from random_networks import cost, in_other_units, made_awkward, merchant_site, o
 N_SEEDS = int(os.environ.get("SEEDS", 9))
 
 
+@pytest.fixture(autouse=True)
+def in_blocks_however_small(monkeypatch):
+    """So `auto` starts with the staircase solver, which otherwise only large networks get."""
+    monkeypatch.setattr("chronocem.solving.staircase.solve._LEAST_ENTRIES", 0)
+
+
 def check(network, seed, **options):
     """PyPSA solves the network in its first units, since its own tolerances do not suit the others."""
     best, awkward = optimum(network, **options), in_other_units(network, seed)

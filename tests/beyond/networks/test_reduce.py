@@ -18,12 +18,14 @@ def test_pypsa_on_our_segments_costs_what_solve_says(month, method):
     assert peer.yearly_cost(reduced, PAPER) == pytest.approx(cc.solve(segments.apply(month)).cost, rel=1e-6)
 
 
+@pytest.mark.slow
 def test_the_case_study_reduced_by_refine(case_study):
     result = cc.refine(case_study, n_steps=1000)
     reduced = cc.reduce_network(peer.network_of(case_study, PAPER), result.aggregation)
     assert peer.yearly_cost(reduced, PAPER) == pytest.approx(result.plan.cost, rel=1e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:refine stopped")
 def test_pypsa_on_weighted_means_costs_what_refine_says(month):
     result = cc.refine(month[:240], n_steps=12)
@@ -33,6 +35,7 @@ def test_pypsa_on_weighted_means_costs_what_refine_says(month):
     assert peer.yearly_cost(reduced, PAPER) == pytest.approx(result.plan.cost, rel=1e-6)
 
 
+@pytest.mark.slow
 def test_results_of_a_solve_are_not_taken_for_inputs(month):
     network = peer.network_of(month[:48], PAPER)
     peer.yearly_cost(network, PAPER)

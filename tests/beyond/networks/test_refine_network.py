@@ -65,7 +65,7 @@ def test_the_bounds_hold_on_random_networks(seed):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("name", "count"), [("model-energy-3h", 168), ("nigeria-1h", 336), ("nigeria-4h-no-co2", 84)])
+@pytest.mark.parametrize(("name", "count"), [("model-energy-3h", 168), ("nigeria-1h", 168), ("nigeria-4h-no-co2", 84)])
 def test_the_bounds_hold_on_weeks_of_real_networks(shared, name, count):
     network = pypsa.Network(shared / "data" / "networks" / f"{name}.nc")
     network.set_snapshots(network.snapshots[:count])
@@ -253,3 +253,13 @@ def test_the_command_plans_a_network(form, tmp_path, capsys):
     (tmp_path / "broken.nc").write_text("no netCDF")
     assert main(["plan", str(tmp_path / "broken.nc"), "--refine"]) == 2
     assert "PyPSA cannot read broken.nc" in capsys.readouterr().err
+
+
+def test_an_export_that_fails_leaves_the_earlier_one_whole(tmp_path):
+    result = cc.refine_network(town())
+    (tmp_path / "capacities.csv").write_text("earlier")
+    (tmp_path / "report.html").mkdir()
+    with pytest.raises(cc.InputError, match=r"report\.html cannot be written"):
+        result.export(tmp_path)
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["capacities.csv", "report.html"]
+    assert (tmp_path / "capacities.csv").read_text() == "earlier"

@@ -99,3 +99,21 @@ def test_a_worker_is_ended_at_its_deadline():
         assert worker.run(True, abs, -2) == 2
         worker.deadline = time.perf_counter() + 0.1
         worker.run(True, time.sleep, 86400)
+
+
+@pytest.mark.parametrize(("limit", "n_solves"), [(1e-3, 1), (np.inf, 2)])
+def test_a_candidate_whose_limit_allows_little_profit_costs_no_second_solve(limit, n_solves, monkeypatch):
+    monkeypatch.setattr("chronocem.beyond.networks.solver.column_generation._MOST_LEFT", 1)
+    indexed = plants(0)
+    largest = simplex(indexed.programme).x[:6].argmax()
+    indexed.programme.upper[largest] = limit
+    solved = []
+
+    def counting(programme):
+        solved.append(programme)
+        return simplex(programme)
+
+    answer = with_column_generation(indexed.programme, np.array([largest]), counting, simplex, allowance=1)
+    lower, upper = indexed.judge().bounds(answer)
+    assert len(solved) == n_solves
+    assert upper - 1 <= lower <= optimum(indexed.programme) <= upper

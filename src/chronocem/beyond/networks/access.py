@@ -25,7 +25,8 @@ def import_pypsa() -> Any:
 
 def open_network(source: str) -> Any:
     """The network in a netCDF file, or in a folder of CSV files."""
-    path, pypsa = Path(source).expanduser(), import_pypsa()
+    path = Path(source).expanduser()
+    pypsa = import_pypsa()
     if not path.exists():
         raise InputError(f"There is no file {source}.")
     for file in path.iterdir() if path.is_dir() else [path]:

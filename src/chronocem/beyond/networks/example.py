@@ -4,6 +4,8 @@ import itertools
 from collections.abc import Mapping
 from typing import Any
 
+import pandas as pd
+
 from chronocem.errors import InputError, whole
 from chronocem.paper.series.load import Source, load, resolved
 from chronocem.paper.series.weather import weather_years
@@ -38,20 +40,9 @@ def example_network(source: Source | Mapping[str, Source] = "auto", n_nodes: int
             else that :func:`load` takes gives its :func:`weather_years` as nodes. A mapping names each node's series.
         n_nodes: The most nodes to take, unless `source` is a mapping.
     """
-    whole("n_nodes", n_nodes)
-    source = resolved(source) if isinstance(source, str) else source
-    if isinstance(source, Mapping):
-        years = {str(name): load(own) for name, own in source.items()}
-    elif isinstance(source, str) and source.lower() == "case-study":
-        years = {name: load(f"{name}-2017") for name in _COUNTRIES[:n_nodes]}
-    else:
-        years = {name: year[:8760] for name, year in list(weather_years(source).items())[:n_nodes]}
-    if len({len(year) for year in years.values()}) != 1 or any(set(_SERIES) - set(year) for year in years.values()):
-        raise InputError("Give each node a series of demand, wind and solar, all of the same length.")
-    borders = {pair: least for pair, least in _BORDERS.items() if set(pair) <= years.keys()}
-    linked = set(itertools.chain(*borders))
-    borders |= {pair: 0 for pair in itertools.pairwise(years) if not set(pair) <= linked}
-    network, hours = import_pypsa().Network(), next(iter(years.values())).index.tz_localize(None)
+    years = _series_of_nodes(source, whole("n_nodes", n_nodes))
+    hours = next(iter(years.values())).index.tz_localize(None)
+    network = import_pypsa().Network()
     network.set_snapshots(hours)
     network.add("Carrier", ["AC", "wind", "solar", "battery", "hydrogen", "electrolysis", "turbine", "link"])
     network.add("Carrier", "gas", co2_emissions=0.2)
@@ -62,7 +53,8 @@ def example_network(source: Source | Mapping[str, Source] = "auto", n_nodes: int
         network.add(kind, f"{place} {carrier}", carrier=carrier, capital_cost=cost, **attributes)
 
     for name, year in years.items():
-        year, hydrogen = year.set_axis(hours), f"{name} hydrogen"
+        year = year.set_axis(hours)
+        hydrogen = f"{name} hydrogen"
         network.add("Bus", [name, hydrogen], carrier=["AC", "hydrogen"])
         network.add("Load", name, bus=name, p_set=year["demand"])
         add("Generator", name, "wind", 110e3, bus=name, p_max_pu=year["wind"])
@@ -73,8 +65,28 @@ def example_network(source: Source | Mapping[str, Source] = "auto", n_nodes: int
         add("Link", name, "electrolysis", 70e3, bus0=name, bus1=hydrogen, efficiency=0.65)
         add("Store", name, "hydrogen", 150, bus=hydrogen, e_cyclic=True)
         add("Link", name, "turbine", 35e3, bus0=hydrogen, bus1=name, efficiency=0.5)
-    for (one, other), least in borders.items():
+    for (one, other), least in _borders(list(years)).items():
         add("Link", f"{one}-{other}", "link", 60e3, bus0=one, bus1=other, p_min_pu=-1, p_nom_min=least)
     demand = sum(year["demand"].sum() for year in years.values())
     network.add("GlobalConstraint", "CO2", carrier_attribute="co2_emissions", sense="<=", constant=0.02 * demand)
     return network
+
+
+def _series_of_nodes(source: Source | Mapping[str, Source], n_nodes: int) -> dict[str, pd.DataFrame]:
+    source = resolved(source) if isinstance(source, str) else source
+    if isinstance(source, Mapping):
+        years = {str(name): load(own) for name, own in source.items()}
+    elif isinstance(source, str) and source.lower() == "case-study":
+        years = {name: load(f"{name}-2017") for name in _COUNTRIES[:n_nodes]}
+    else:
+        years = {name: year[:8760] for name, year in list(weather_years(source).items())[:n_nodes]}
+    if len({len(year) for year in years.values()}) != 1 or any(set(_SERIES) - set(year) for year in years.values()):
+        raise InputError("Give each node a series of demand, wind and solar, all of the same length.")
+    return years
+
+
+def _borders(nodes: list[str]) -> dict[tuple[str, str], int]:
+    """The least MW of each link. A node that has no real border is linked to those beside it in the list."""
+    borders = {pair: least for pair, least in _BORDERS.items() if set(pair) <= set(nodes)}
+    linked = set(itertools.chain(*borders))
+    return borders | {pair: 0 for pair in itertools.pairwise(nodes) if not set(pair) <= linked}

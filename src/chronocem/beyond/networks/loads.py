@@ -33,7 +33,8 @@ def balances(matrices: Matrices, buses: pd.Index) -> np.ndarray:
 
 def by_bus(matrices: Matrices, rows: np.ndarray, values: np.ndarray) -> pd.DataFrame:
     """Snapshots × buses, from one value for each of these balances."""
-    places, snapshots = matrices.indexed.rows.take(rows), matrices.network.snapshots
+    places = matrices.indexed.rows.take(rows)
+    snapshots = matrices.network.snapshots
     series, column = np.unique(places.series, return_inverse=True)
     table = np.zeros((len(snapshots), len(series)))
     table[places.step, column] = values
@@ -51,7 +52,8 @@ def copy_with_shedding(network: Any, shedding_cost: float | None) -> Any:
     copy = unsolved_copy(network)
     if not sheds(shedding_cost):
         return copy
-    cost, loads = number("shedding_cost", shedding_cost), demand(copy)
+    cost = number("shedding_cost", shedding_cost)
+    loads = demand(copy)
     if not loads.empty:
         _add_generators(copy, "shedding", loads, "p_max_pu", loads / loads.max(), marginal_cost=cost)
     return copy

@@ -153,7 +153,8 @@ def _series_in(named: Iterable[tuple[str, Any]], used: np.ndarray, snapshots: pd
     series, steps = np.zeros((2, n_places), np.int32)
     table: list[tuple[str, Any]] = []
     for kind, item in named:
-        labels, step = item.labels, np.array([-1])
+        labels = item.labels
+        step = np.array([-1])
         if "snapshot" in labels.indexes:
             labels = labels.transpose("snapshot", ...)
             step = snapshots.get_indexer(labels.indexes["snapshot"])

@@ -17,7 +17,8 @@ def merged(frame: pd.DataFrame, rule: str, segments: Aggregation) -> np.ndarray:
     """Segments × assets, from snapshots × assets."""
     lengths = segments.weights
     ends = np.cumsum(lengths)
-    starts, last = ends - lengths, frame.to_numpy()[ends - 1]
+    starts = ends - lengths
+    last = frame.to_numpy()[ends - 1]
     length = lengths[segments.labels, None]
     if rule in ("floor", "ceiling", "level"):
         return last

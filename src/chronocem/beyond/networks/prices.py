@@ -20,12 +20,37 @@ from .problem import Problem, Result
 _NAMES_SHOWN = 5
 
 
-def undetermined(problem: Problem, x: np.ndarray, is_held: np.ndarray) -> np.ndarray:
+def of_optimum(problem: Problem, optimum: Result) -> Result:
+    """A solve of the whole, with NaN for each price that nothing determines."""
+    is_unknown = _undetermined(problem, optimum.x, is_held=np.zeros(len(optimum.x), bool))
+    return optimum._replace(duals=np.where(is_unknown, np.nan, optimum.duals))
+
+
+def of_resized(problem: Problem, plan: Result, relaxed: Result | None = None) -> Result:
+    """A resized plan, with the best prices that are known.
+
+    A resizing holds most capacities, so it cannot price what they would do. A relaxation lets all of them move. So
+    those prices come from `relaxed`, and without one they are NaN.
+    """
+    whole = problem.whole
+    is_on_capacities = whole.programme.entries_in(~whole.columns.is_static) == 0
+    is_unknown = is_on_capacities | _undetermined(problem, plan.x, is_held=whole.columns.is_static)
+    if relaxed is None:
+        return plan._replace(duals=np.where(is_unknown, np.nan, plan.duals))
+    # A cap over time, as on CO₂, tends to be too dear in a plan that can hardly adapt, and too cheap on smooth means.
+    # Where the two are that way round, the price is taken from halfway between them.
+    of_caps = np.where(abs(plan.duals) > abs(relaxed.duals), (plan.duals + relaxed.duals) / 2, relaxed.duals)
+    duals = np.where(whole.rows.is_static, of_caps, plan.duals)
+    return plan._replace(duals=np.where(is_unknown, relaxed.duals, duals))
+
+
+def _undetermined(problem: Problem, x: np.ndarray, is_held: np.ndarray) -> np.ndarray:
     """By row: whether it has no price, in a solution `x` for which the columns in `is_held` could not move."""
     built = problem.matrices.indexed
     is_held = is_held | built.programme.integer
     is_empty = presolve(problem.whole.programme.fixing(is_held, x[is_held])).empty_rows()
-    rows, tolerances = built.programme.matrix @ x, built.judge().row_tolerances(x)
+    rows = built.programme.matrix @ x
+    tolerances = built.judge().row_tolerances(x)
     has_room = (built.programme.row_lower + tolerances < rows) & (rows < built.programme.row_upper - tolerances)
     is_equation = built.programme.row_lower == built.programme.row_upper
     return is_empty & (is_equation | (built.rows.is_static & ~has_room))

@@ -5,7 +5,7 @@ judged there. The attempts end when the judge is content. No bound comes from an
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -33,7 +33,7 @@ _FINEST = 1e-9
 #: minutes, so there it waits until the noise costs all of that.
 _WORTH_MENDING = 0.05
 #: A capacity is negligible if it is worth less than this share of what a solve may leave in doubt.
-_NEGLIGIBLE = 0.01
+_NEGLIGIBLE = 0.02
 
 
 class Result(NamedTuple):
@@ -84,7 +84,7 @@ class Problem:
         for attempt in self._attempts(programme):
             if best is not None and best.lower > -math.inf and self._is_slow(attempt, programme):
                 break
-            small = self._run(attempt, programme, unbuilt=relaxation.members[unbuilt].indices)
+            small = self._run(attempt, programme, unbuilt=relaxation.members[unbuilt].indices, is_for_a_round=True)
             if small is None:
                 continue
             self.turnover = programme.turnover(small.x) or self.turnover
@@ -105,7 +105,7 @@ class Problem:
         for attempt in self._attempts(resizing.programme):
             if self._is_slow(attempt, resizing.programme):
                 break
-            small = self._run(attempt, resizing.programme, loaded_rows=self._slack_rows)
+            small = self._run(attempt, resizing.programme, loaded_rows=self._slack_rows, is_for_a_round=True)
             if small is None:
                 continue
             answer = resizing.applied(small)
@@ -159,7 +159,7 @@ class Problem:
     def is_settled(self, lower: float, upper: float) -> bool:
         return upper - lower <= self.accuracy * abs(upper) + _FINEST * self.turnover
 
-    def _run(self, attempt: Attempt, programme: Programme, **known: np.ndarray) -> Answer | None:
+    def _run(self, attempt: Attempt, programme: Programme, **known: Any) -> Answer | None:
         """The attempt's answer, or None if it fails. If that is since the network is infeasible, a `SolveError`.
 
         `known` are further fields of the `Task`.
@@ -241,7 +241,8 @@ class Problem:
 
 def _guessed_turnover(reduced: TimeIndexed) -> float:
     """A first guess: one usual capacity, and one usual kind of dispatch on every snapshot, each of the typical size."""
-    cost, columns = abs(reduced.programme.cost), reduced.columns
+    cost = abs(reduced.programme.cost)
+    columns = reduced.columns
 
     def usual(is_chosen: np.ndarray) -> float:
         costs = cost[is_chosen & (cost > 0)]

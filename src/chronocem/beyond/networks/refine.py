@@ -132,7 +132,9 @@ def refine_network(
         search = Search(problem, rounds, gap, deadline)
         why_it_stopped = _run(search, _is_worth_segments(problem) if segments is None else segments)
 
-    best, proven, lower = rounds.best(), rounds.gap(), rounds.lower()
+    best = rounds.best()
+    proven = rounds.gap()
+    lower = rounds.lower()
     if contradict(lower, best.upper):
         why_it_stopped = "Its bounds contradict each other, so the lower one is dropped. Try segments=False."
     if contradict(lower, best.upper) or lower == -math.inf:

@@ -59,6 +59,7 @@ def relax(indexed: TimeIndexed, labels: np.ndarray) -> Relaxation:
 
     matrix = sparse.csr_array(row_means @ whole.matrix @ members)
     matrix.eliminate_zeros()
+    first_members = indexed.rows.take(row_means.indices[row_means.indptr[:-1]])
     programme = Programme(
         cost=members.T @ whole.cost,
         offset=whole.offset,
@@ -68,6 +69,7 @@ def relax(indexed: TimeIndexed, labels: np.ndarray) -> Relaxation:
         lower=column_means @ whole.lower,
         upper=column_means @ whole.upper,
         integer=np.zeros(members.shape[1], bool),
+        row_steps=np.where(first_members.is_static, -1, labels[first_members.step]),
     )
     return Relaxation(programme, row_means, members)
 
@@ -79,7 +81,8 @@ def _kinds_of_columns(
 
     Columns that are alike have the same sum under random weights, and others almost surely do not.
     """
-    whole, random = indexed.programme, np.random.default_rng(0).random
+    whole = indexed.programme
+    random = np.random.default_rng(0).random
     limit_weights = random(indexed.rows.series.max(initial=0) + 1)[indexed.rows.series]
     fingerprint = balances.T @ random(balances.shape[0]) + whole.cost * random()
     fingerprint += whole.matrix.T @ (is_limit * limit_weights)

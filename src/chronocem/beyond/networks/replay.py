@@ -14,7 +14,7 @@ from .loads import copy_with_shedding, sheds
 from .matrices import Matrices
 from .options import ExtraFunctionality, Losses, model_options, solver_named
 from .own_model import check_own_model
-from .prices import solved_network, undetermined
+from .prices import of_optimum, of_resized, solved_network
 from .problem import Problem
 from .resizing import kinds_of_capacity
 from .solver.worker import Worker
@@ -76,8 +76,7 @@ def replay_network(
     if doubt > _PROMISED * abs(result.upper) and not problem.is_settled(result.lower, result.upper):
         amount = f"up to {doubt:,.6g}" if doubt < np.inf else "an unknown amount"
         warn(f"The replay's dispatch is feasible, but the best one may cost {amount} less. Try solver='highs'.")
-    is_unknown = undetermined(problem, result.x, is_held=np.zeros(len(result.x), bool))
-    return solved_network(problem, result._replace(duals=np.where(is_unknown, np.nan, result.duals)))
+    return solved_network(problem, of_optimum(problem, result))
 
 
 def _take_capacities(network: Any, solved: Any, copy: Any) -> dict[tuple[str, str], float]:
@@ -111,10 +110,7 @@ def _resized(problem: Problem, plan: dict[tuple[str, str], float]) -> Any:
         raise SolveError("The solver found no resizing of this plan. Try solver='highs', or use refine_network.")
     if result.upper == np.inf:
         raise SolveError("No resizing of this plan serves all load. Give a `shedding_cost`, or use refine_network.")
-    # The factors hold the capacities together, so a limit on those has no price of its own.
-    is_unknown = undetermined(problem, result.x, is_held=problem.whole.columns.is_static)
-    is_unknown |= problem.whole.programme.entries_in(~problem.whole.columns.is_static) == 0
-    return solved_network(problem, result._replace(duals=np.where(is_unknown, np.nan, result.duals)))
+    return solved_network(problem, of_resized(problem, result))
 
 
 def _by_column(matrices: Matrices, plan: dict[tuple[str, str], float]) -> np.ndarray:

@@ -19,7 +19,8 @@ def capacities(network: Any) -> pd.DataFrame:
     """For each active asset: its `carrier`, its `capacity`, how much of that is `added`, and the `unit`."""
     parts = {}
     for name, attribute, assets in with_capacity(network):
-        built, unit = assets[f"{attribute}_opt"], {"e_nom": "MWh", "s_nom": "MVA"}.get(attribute, "MW")
+        built = assets[f"{attribute}_opt"]
+        unit = {"e_nom": "MWh", "s_nom": "MVA"}.get(attribute, "MW")
         added = (built - assets[attribute]).where(assets[f"{attribute}_extendable"], 0)
         parts[name] = pd.DataFrame(
             {"carrier": assets.get("carrier", ""), "capacity": built, "added": added, "unit": unit}
@@ -50,9 +51,18 @@ def export(network: Any, history: pd.DataFrame, proof: list[str], folder: str | 
             tables.table(rounds.set_axis(["Steps", "Lower bound", "Upper bound", "Gap (%)", "Seconds"], axis=1))
         ],
     }
-    with tempfile.TemporaryDirectory() as drafts:
-        network.export_to_netcdf(draft := Path(drafts) / "network.nc")
-        files = {draft.name: draft.read_bytes()}
-    files["capacities.csv"] = to_csv(capacities(network).reset_index("component"))
-    files |= {"dispatch.csv": to_csv(pd.concat(dispatch, axis=1)), "rounds.csv": to_csv(history)}
-    write_files(folder, files | {"report.html": tables.report("A proven plan for a network", sections).encode()})
+    contents = [
+        _as_netcdf(network),
+        to_csv(capacities(network).reset_index("component")),
+        to_csv(pd.concat(dispatch, axis=1)),
+        to_csv(history),
+        tables.report("A proven plan for a network", sections).encode(),
+    ]
+    write_files(folder, dict(zip(FILES, contents, strict=True)))
+
+
+def _as_netcdf(network: Any) -> bytes:
+    with tempfile.TemporaryDirectory() as folder:
+        draft = Path(folder) / "network.nc"
+        network.export_to_netcdf(draft)
+        return draft.read_bytes()

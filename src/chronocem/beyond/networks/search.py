@@ -14,9 +14,9 @@ from chronocem.errors import InputError
 from chronocem.paper.clustering.eahcm import merge_means
 from chronocem.units import money, per_cent_at_most
 
+from . import prices
 from .access import input_series
 from .loads import by_bus, demand
-from .prices import undetermined
 from .problem import Problem, Result
 from .resizing import kinds_of_capacity
 from .segments import on_one_scale
@@ -26,6 +26,11 @@ log = logging.getLogger("chronocem")
 NetworkRound = Round[Result | None]
 #: With segments for more than this share of the snapshots, a round would take as long as the whole.
 _NEARLY_WHOLE = 0.7
+#: The first round's segments, as a share of the snapshots. On the hourly networks that we have tried, the first share
+#: proves 1 %, and the second half of that. Snapshots of several hours are means already, so fewer of them can merge.
+_FOR_ONE_PER_CENT, _FOR_LESS, _FOR_LONG_SNAPSHOTS = 1 / 6, 0.28, 0.4
+#: How many times fewer segments each trial has than the first round.
+_TRIALS = (40, 6)
 
 
 class Search:
@@ -43,15 +48,8 @@ class Search:
         self.tightest: Result | None = None  # the answer with the best lower bound
 
     def run(self, on_segments: bool) -> None:
-        """From about one segment a day, split until the bounds meet. Otherwise, solve the whole in one round."""
-        labels = np.arange(self.n_snapshots)
-        if on_segments:
-            count = max(self.n_snapshots // 24, min(self.n_snapshots // 6, 240), 1)
-            series = self._series()
-            # A few long segments cost next to nothing, and show the size of the costs and what is not worth building.
-            self.latest = self.problem.on_segments(merge_means(series, count // 8 + 1), self._unbuilt())
-            if self.latest is not None:
-                labels = merge_means(series, count)
+        """Split the first segments until the bounds meet. Otherwise, solve the whole in one round."""
+        labels = self._first_segments() if on_segments else np.arange(self.n_snapshots)
         self.rounds.split_until(self.gap, labels, self.evaluate, self.split)
 
     def evaluate(self, labels: np.ndarray) -> NetworkRound:
@@ -86,35 +84,46 @@ class Search:
         if last.result is not None:
             self.problem.worker.deadline = self.deadline
         # On real networks the gap falls about as the segments' count to the power of 2.5. This aims at half the gap.
-        growth = np.clip((2 * self.rounds.gap() / max(self.gap, 1e-9)) ** 0.4, 1.8, 4)
+        growth = np.clip((2 * self.rounds.gap() / max(self.gap, 1e-9)) ** 0.4, 1.5, 4)
         count = math.ceil(growth * last.n_steps)
         if count > _NEARLY_WHOLE * self.n_snapshots:
             return np.arange(self.n_snapshots)
-        # The inputs only break ties, where neither of the others moves.
-        features = [0.1 * _standardised(self._net_loads()), 1e-3 * self._series().mean(axis=1)]
+        features = [0.1 * self._features()]
         if last.result is not None:
             rows = self.problem.loaded_rows
-            prices = by_bus(self.problem.matrices, rows, np.nan_to_num(last.result.duals[rows])).to_numpy()
-            features.append(_standardised(np.sign(prices) * abs(prices) ** 0.5))
+            price = by_bus(self.problem.matrices, rows, np.nan_to_num(last.result.duals[rows])).to_numpy()
+            features.append(_standardised(np.sign(price) * abs(price) ** 0.5))
         return merge_means(np.column_stack(features), count, boundaries=1 + np.flatnonzero(np.diff(labels)))
 
     def priced(self, best: NetworkRound) -> Result:
         """That round's plan, with the best prices that the rounds have found, and NaN where they found none."""
-        plan, whole = best.result, self.problem.whole
-        assert plan is not None
+        assert best.result is not None
         if best.stage == "whole":
-            is_unknown = undetermined(self.problem, plan.x, is_held=np.zeros(len(plan.x), bool))
-            return plan._replace(duals=np.where(is_unknown, np.nan, plan.duals))
-        # A resized plan holds most capacities, so it cannot price what they would do. A relaxation lets all move.
-        assert self.tightest is not None
-        relaxed = self.tightest.duals
-        # A cap over time, as on CO₂, tends to be too dear in a plan that can hardly adapt, and too cheap on smooth
-        # means. Where the two are that way round, the price is taken from halfway between them.
-        of_caps = np.where(abs(plan.duals) > abs(relaxed), (plan.duals + relaxed) / 2, relaxed)
-        duals = np.where(whole.rows.is_static, of_caps, plan.duals)
-        is_on_capacities = whole.programme.entries_in(~whole.columns.is_static) == 0
-        is_unknown = undetermined(self.problem, plan.x, is_held=whole.columns.is_static)
-        return plan._replace(duals=np.where(is_on_capacities | is_unknown, relaxed, duals))
+            return prices.of_optimum(self.problem, best.result)
+        return prices.of_resized(self.problem, best.result, self.tightest)
+
+    def _first_segments(self) -> np.ndarray:
+        """Enough segments that one round may meet the gap, since a resizing takes longer than they do.
+
+        Two trials with far fewer come first. They cost next to nothing, and show the size of the costs, what is not
+        worth building, and the net loads, by which the snapshots merge better than by the inputs.
+        """
+        share = _FOR_LESS if self.gap < 0.01 else _FOR_ONE_PER_CENT
+        if self.network.snapshot_weightings["stores"].iloc[0] >= 2:  # in hours
+            share = _FOR_LONG_SNAPSHOTS
+        count = max(round(share * self.n_snapshots), 1)
+        features = self._series()
+        for reduction in _TRIALS:
+            trial = self.problem.on_segments(merge_means(features, count // reduction + 1), self._unbuilt())
+            if trial is None:
+                return np.arange(self.n_snapshots)
+            self.latest = trial
+            features = self._features()
+        return merge_means(features, count)
+
+    def _features(self) -> np.ndarray:
+        """Snapshots × what tells them apart: the net loads, and the inputs to break ties."""
+        return np.column_stack([_standardised(self._net_loads()), 0.01 * self._series().mean(axis=1)])
 
     def _whole(self) -> NetworkRound:
         optimum = self.problem.optimum(self._unbuilt())

@@ -66,7 +66,8 @@ def _lost(network: Any, ends: np.ndarray | None) -> Iterator[tuple[str, np.ndarr
     """Each limit that segments with these last snapshots lose, and where further segments must end to keep it."""
     for component, attribute, rule, frame in inputs(network):
         for name in frame.columns.difference(inactive(component)):
-            values, limit = frame[name].to_numpy(), f"{component.name} {name!r} has {attribute}"
+            values = frame[name].to_numpy()
+            limit = f"{component.name} {name!r} has {attribute}"
             finite = np.isfinite(values)
             if rule == "ramp" or not finite.any():
                 continue
@@ -96,7 +97,8 @@ def _first_level(store: pd.Series, limit: np.ndarray) -> float:
 
 def _peaks(floor: np.ndarray, first: float, ends: np.ndarray | None) -> np.ndarray:
     """Where `floor` rises above a level that moves in straight lines between `ends`, or between its neighbours."""
-    slack, first = _TOLERANCE * np.ptp(floor) + 1e-12, np.fmax(first, floor.min())
+    slack = _TOLERANCE * np.ptp(floor) + 1e-12
+    first = np.fmax(first, floor.min())
     if ends is None:
         return np.flatnonzero(np.diff(floor, 2, prepend=first) < -2 * slack)
     steps = np.arange(len(floor))

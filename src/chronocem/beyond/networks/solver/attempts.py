@@ -14,8 +14,9 @@ import numpy as np
 
 from chronocem.errors import SolveError
 from chronocem.solving.presolve import presolve
-from chronocem.solving.programme import Answer, Programme
+from chronocem.solving.programme import LONG, Answer, Programme
 from chronocem.solving.solvers import TYPICAL_SIZE, highs_tolerances, run_highs
+from chronocem.solving.staircase.solve import is_large_enough, solve_staircase
 
 from ..options import Solver
 from .column_generation import with_column_generation
@@ -33,8 +34,11 @@ TYPICAL_COST = 1e3
 _FAR = 2e5 * TYPICAL_SIZE
 #: A variable is nearly fixed if its scaled bounds are closer than this.
 _NARROW = 1e-5 * TYPICAL_SIZE
-#: PIQP aims well below what the judge must confirm, and never above this: negligible capacities would not show as such.
-_WIDEST_GAP = 1e-5
+#: An interior-point solver aims no higher than this, or negligible capacities and prices would not show as such. A
+#: round may stop sooner, as long as a replay of its plan would find the same cost.
+_WIDEST_GAP, _WIDEST_GAP_OF_A_ROUND = 1e-5, 5e-5
+#: A round leaves assets out if they could save no more than this share of what may stay in doubt.
+_FORGONE = 0.04
 #: The relative gap at which PyPSA's usual solvers stop branching.
 _USUAL_INTEGER_GAP = 1e-4
 #: HiGHS cannot weigh costs that lie further apart than this.
@@ -53,6 +57,8 @@ class Attempt(NamedTuple):
     drops_far_limits: bool = False
     #: Column generation, and fixing the nearly fixed variables.
     takes_shortcuts: bool = False
+    #: The staircase solver takes PIQP's place wherever it is the quicker one.
+    in_blocks: bool = False
     #: The solver gets PyPSA's matrices as they are, with no presolve and no scaling.
     as_built: bool = False
 
@@ -65,6 +71,7 @@ _BY_PIQP = [
     Attempt("piqp", _STEADY, slack_price=2e4, cost_cap=1e7, drops_far_limits=True),
     Attempt("piqp", _EXACTING),
 ]
+_IN_BLOCKS = _BY_PIQP[0]._replace(in_blocks=True)
 
 
 def _by_vertex(name: str, options: Mapping[str, Any]) -> list[Attempt]:
@@ -93,6 +100,8 @@ def attempts_for(programme: Programme, solver: Solver) -> list[Attempt]:
         attempts = [*_BY_PIQP, *by_vertex, plain]
     else:
         attempts = [*by_vertex, plain]
+    if solver.name == "auto" and not programme.integer.any() and is_large_enough(programme):
+        attempts = [_IN_BLOCKS, *attempts]
     return [attempt._replace(options={**attempt.options, **solver.options}) for attempt in attempts]
 
 
@@ -105,11 +114,16 @@ class Task:
     accuracy: float  # the share of that which may stay in doubt
     loaded_rows: np.ndarray = field(default_factory=lambda: np.zeros(0, int))  # the balances that may get slack
     unbuilt: np.ndarray = field(default_factory=lambda: np.zeros(0, int))  # capacities that will probably be 0
+    is_for_a_round: bool = False  # then its prices are only estimates in any case
 
     @property
     def money(self) -> float:
         """The scaled unit of cost."""
         return self.turnover / TYPICAL_COST
+
+    def gap(self, widest: float) -> float:
+        """The share of the turnover at which a solver may stop. It lies well below what the judge must confirm."""
+        return min(self.accuracy / 20, widest)
 
 
 def run_in(worker: Worker, attempt: Attempt, task: Task) -> Answer:
@@ -176,11 +190,12 @@ def _linear(attempt: Attempt, task: Task) -> Answer:
     # A variable that can fall without end keeps its cost: with a lower one, it might do so.
     capped = np.where(np.isfinite(programme.lower), np.minimum(cost, attempt.cost_cap), cost)
     scaled = replace(programme, cost=capped, offset=0.0)
-    gap = min(task.accuracy / 20, _WIDEST_GAP)
-    solve = functools.partial(_presolved, attempt, gap)
+    may_stop_sooner = attempt.in_blocks and task.is_for_a_round
+    solve = functools.partial(_presolved, attempt, task.gap(_WIDEST_GAP_OF_A_ROUND if may_stop_sooner else _WIDEST_GAP))
     if attempt.takes_shortcuts:
-        solve_finely = functools.partial(_presolved, attempt, gap / 100)
-        answer = with_column_generation(scaled, task.unbuilt, solve, solve_finely)
+        solve_finely = functools.partial(_presolved, attempt._replace(in_blocks=False), task.gap(_WIDEST_GAP) / 100)
+        allowance = _FORGONE * task.accuracy * TYPICAL_COST if task.is_for_a_round else 0
+        answer = with_column_generation(scaled, task.unbuilt, solve, solve_finely, allowance)
     else:
         answer = solve(scaled)
     return Answer(answer.x, answer.duals * task.money)
@@ -204,7 +219,18 @@ def _presolved(attempt: Attempt, gap: float, programme: Programme) -> Answer:
 def _by_solver(attempt: Attempt, gap: float, programme: Programme) -> Answer:
     """`gap` is the share of the turnover at which PIQP, or branching, may stop."""
     if attempt.solver == "piqp":
-        return run_in_good_order(programme, {"eps_duality_gap_abs": gap * TYPICAL_COST, **attempt.options})
+        return _by_interior_point(attempt, gap, programme)
     if attempt.solver == "highs":
         return run_highs(programme, {"mip_rel_gap": gap, **attempt.options})
     return run_linopy(programme, attempt.solver, attempt.options)
+
+
+def _by_interior_point(attempt: Attempt, gap: float, programme: Programme) -> Answer:
+    # A long row, such as a cap on CO₂, gets the length 1. As a running total, it would make a replay stall.
+    lengths = programme.matrix.power(2).sum(axis=1) ** 0.5
+    row_units = np.where(programme.row_lengths > LONG, lengths, 1.0)
+    programme = programme.in_units(row_units, np.ones(programme.n_columns))
+    answer = solve_staircase(programme, gap) if attempt.in_blocks else None
+    if answer is None:
+        answer = run_in_good_order(programme, {"eps_duality_gap_abs": gap * TYPICAL_COST, **attempt.options})
+    return Answer(answer.x, answer.duals / row_units)

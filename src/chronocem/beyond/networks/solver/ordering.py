@@ -33,21 +33,18 @@ class _SetUp(NamedTuple):
 
 def run_in_good_order(programme: Programme, settings: Mapping[str, Any]) -> Answer:
     """PIQP's answer."""
-    # A long row, such as a cap on CO₂, gets the length 1. As a running total, it would make a replay stall.
-    lengths = programme.matrix.power(2).sum(axis=1) ** 0.5
-    row_units = np.where(programme.row_lengths > LONG, lengths, 1.0)
-    programme = programme.in_units(row_units, np.ones(programme.n_columns))
     if programme.matrix.nnz <= _LARGE:
         chosen = _SetUp(set_up_piqp(programme, settings), np.arange(programme.n_columns))
     else:
         chosen = _quickest(programme, settings)
     answer = run_piqp(chosen.solver, programme, _NEAR_ENOUGH)
-    return Answer(answer.x[np.argsort(chosen.order)], answer.duals / row_units)
+    return Answer(answer.x[np.argsort(chosen.order)], answer.duals)
 
 
 def _quickest(programme: Programme, settings: Mapping[str, Any]) -> _SetUp:
     """Time one iteration. If it is slow, try other orders of the columns, which break PIQP's ties in other ways."""
-    rows, columns = np.arange(programme.n_rows), np.arange(programme.n_columns)
+    rows = np.arange(programme.n_rows)
+    columns = np.arange(programme.n_columns)
     shuffled = np.random.default_rng(0).permutation(columns)
     best = None
     for order in (columns, columns[::-1], np.roll(columns, len(columns) // 2), shuffled):

@@ -9,6 +9,8 @@ Four steps make that form. Each can be undone, for the values and for the duals.
 4. Each series is counted in a unit of its own.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from chronocem.solving.presolve import presolve
@@ -39,6 +41,7 @@ class Reduction:
         self._column_order = np.argsort(whole.columns.step[columns], kind="stable")
         self.rows, self.columns = rows[self._row_order], columns[self._column_order]
         programme = second.programme.part(self._row_order, self._column_order)
+        programme = replace(programme, row_steps=whole.rows.step[self.rows])
         ordered = TimeIndexed(programme, whole.rows.take(self.rows), whole.columns.take(self.columns))
 
         units = units_of(whole)

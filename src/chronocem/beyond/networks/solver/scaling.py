@@ -50,7 +50,8 @@ def units_of(indexed: TimeIndexed) -> Units:
     column_units[programme.integer] = 1
 
     # A series of rows gets the unit in which its largest coefficient is 1. Whole numbers count only if it has no other.
-    unit_of_node, is_integer = np.ones(n_nodes), np.zeros(n_nodes, bool)
+    unit_of_node = np.ones(n_nodes)
+    is_integer = np.zeros(n_nodes, bool)
     unit_of_node[column_node] = column_units
     is_integer[column_node] = programme.integer
     scaled = pairs["size"] * unit_of_node[pairs["column"]]
@@ -65,7 +66,8 @@ def _pairs(indexed: TimeIndexed, row_node: np.ndarray, column_node: np.ndarray) 
 
     `is_sum` marks a sum over time, such as a cap on CO₂, which says nothing of one snapshot's size.
     """
-    programme, n_nodes = indexed.programme, column_node.max() + 1
+    programme = indexed.programme
+    n_nodes = column_node.max() + 1
     entry_rows = np.repeat(row_node, programme.row_lengths)
     pair, keys = pd.factorize(entry_rows * n_nodes + column_node[programme.matrix.indices])
     sizes = np.zeros(len(keys))
