@@ -22,6 +22,7 @@ def cycling(depth, days=10):
     return 0.5 + depth / 2 * np.sin(np.arange(24 * days + 1) * np.pi / 12)
 
 
+@pytest.mark.slow
 @needs_pybamm
 def test_at_the_same_mean_charge_more_cycling_gives_more_fade():
     assert 0 < ageing.fade(cycling(0)) < ageing.fade(cycling(0.5)) < ageing.fade(cycling(1)) < 0.01

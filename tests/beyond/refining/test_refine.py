@@ -11,6 +11,7 @@ from makers import hours, random_series, seeds, systems
 import chronocem as cc
 
 
+@pytest.mark.slow
 @settings(max_examples=60)
 @given(seeds, systems(), st.sampled_from([None, 1, 5, 20]), st.sampled_from([0, 1e-4, 0.05]))
 def test_the_bounds_hold_the_optimum(seed, system, n_steps, gap):
@@ -35,6 +36,7 @@ def test_a_system_that_costs_nothing_has_no_gap():
     assert (result.gap, result.converged) == (0, True)
 
 
+@pytest.mark.slow
 @settings(max_examples=15)
 @given(seeds, systems(), st.sampled_from([None, [0.7, 0.3, 0], [0.1, 0.1, 0.8]]))
 def test_information_has_a_value_and_refine_agrees(seed, system, probabilities):
@@ -70,6 +72,7 @@ def test_each_year_has_its_own_storage_cycle():
     assert cc.solve([windy, calm], system, probabilities=[0.75, 0.25]).unserved == pytest.approx(0.25 * 10 * 8760)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("backend", ["sequential", "multiprocessing"])
 @pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
 def test_the_caller_s_joblib_backend_changes_no_result(month, backend):
@@ -101,6 +104,7 @@ def test_the_case_study_is_proven_on_few_steps(case_study, case_optimum, n_steps
     assert cc.error(result.plan, case_optimum)["total"] <= 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["germany-2018", "italy-2016", "france-2019"])
 def test_the_same_defaults_serve_other_countries(case_study, name):
     assert cc.refine(cc.load(name), n_steps=1500).gap <= 0.001

@@ -37,7 +37,8 @@ class _Settings(NamedTuple):
 
 
 #: One system can be fitted exactly. Many pull against each other, and their pairs are many more.
-_FOR_ONE, _FOR_MANY = _Settings(memory=12, softness=1e-5), _Settings(memory=4, softness=1e-2)
+_FOR_ONE = _Settings(memory=12, softness=1e-5)
+_FOR_MANY = _Settings(memory=4, softness=1e-2)
 _LARGEST_MOVE = 3  # of the logarithm of a share, past which a slope says little
 #: Two slopes that differ by less than this share of the cost are parallel, and no move can part them.
 _PARALLEL = 1e-9
@@ -79,7 +80,8 @@ def _projection(clusters: Clusters, shares: np.ndarray, by_system: list[Slopes],
     slopes: list[Slope] = []
     places = []  # of each pair's two slopes
     for of_target, of_rivals in by_system:
-        first, middle = len(slopes), len(slopes) + len(of_target)
+        first = len(slopes)
+        middle = len(slopes) + len(of_target)
         slopes += of_target + of_rivals
         places += [(own, rival) for own in range(first, middle) for rival in range(middle, len(slopes))]
     mass = clusters.yearly_hours * shares

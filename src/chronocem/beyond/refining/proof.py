@@ -69,7 +69,8 @@ def bounds_in_words(lower: float, upper: float, per: str = "") -> str:
     """
     if contradict(lower, upper):
         return "The bounds on the optimum contradict each other, so neither is proven."
-    least, most = money(lower, ROUND_FLOOR), money(upper, ROUND_CEILING)
+    least = money(lower, ROUND_FLOOR)
+    most = money(upper, ROUND_CEILING)
     if math.isfinite(lower) and math.isfinite(upper):
         span = f"between {least} and {most}"
     elif math.isfinite(lower):

@@ -4,7 +4,6 @@ First, each system's segments are split until its bounds meet. That gives it a l
 must be smaller, or of typical periods, the steps are then merged or grouped, and fitted to all the targets at once.
 """
 
-import itertools
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -18,7 +17,7 @@ from chronocem.jobs.running import run_all
 from chronocem.paper.clustering.aggregation import Aggregation
 from chronocem.paper.planning.plan import Plan
 
-from . import segments
+from . import screening, segments
 from .fitting import fit_means
 from .proof import gap_between
 from .replays import final_replay, for_each, wake_workers
@@ -30,14 +29,6 @@ from .task import Task
 
 _MOST_MERGES = 4  # each costs a replay, and a fit does better than a fifth
 _MOST_REPLAYS = 3  # in one fit
-#: A fit gets this many small solves for each round of splits, which holds it to a few times their cost.
-_TRIES_A_SPLIT, _LEAST_TRIES, _MOST_TRIES = 5, 15, 30
-#: With variants, each try is many solves, and so is each screening. So a fit gets few tries. It takes about seven to
-#: settle, and unless one fits sooner, only the tries with these numbers are screened.
-_TRIES_WITH_VARIANTS = 12
-_SCREENED_WITH_VARIANTS = (7, 9, 10, 11)
-#: A try is screened only while its fleet is among this many that lie nearest to the target.
-_SHORTLIST = 3
 #: How much prices count in grouping periods. The next is tried when a fit can get no further.
 _PRICE_WEIGHTS = (1, 0.5, 2, 0.25, 4)
 #: Two costs that differ by less than this share are the same to the solver.
@@ -231,7 +222,7 @@ class Search:
         least = self.score([Cost(math.inf, math.inf)] * len(self.targets))
         waiting = None  # the best try so far, unless it has been replayed
         n_replays = 0
-        for tried in self._scheduled(tries) if self.variants else self._shortlisted(tries):
+        for tried in self._worth_screening(tries):
             costs = for_each(_screened, list(zip(self.targets, tried.fleets, strict=True)))
             if self.score(costs) >= least:
                 continue
@@ -246,32 +237,12 @@ class Search:
         if waiting:
             self.add_round("fit", waiting.aggregations)
 
-    def _shortlisted(self, tries: Iterable[Try]) -> Iterator[Try]:
-        """The tries that are worth screening for one system: those whose fleets lie nearest to the target."""
-        n_splits = sum(one.stage == "split" for one in self.rounds)
-        n_tries = np.clip(_TRIES_A_SPLIT * n_splits, _LEAST_TRIES, _MOST_TRIES)
-        distances: list[float] = []
-        for tried in itertools.islice(tries, n_tries):
-            distances.append(tried.distance)
-            if tried.distance in sorted(distances)[:_SHORTLIST]:
-                yield tried
-
-    def _scheduled(self, tries: Iterable[Try]) -> Iterator[Try]:
-        """The tries that are worth screening with variants. There, a fleet's distance says little of its cost."""
-        tries = itertools.islice(tries, _TRIES_WITH_VARIANTS)
-        if self.real_periods:  # a swap often makes things worse, so the late tries are no better than the early ones
-            yield from sorted(tries, key=lambda tried: tried.excess)[: len(_SCREENED_WITH_VARIANTS)]
-            return
-        unscreened = None
-        for number, tried in enumerate(tries):
-            pairs = zip(tried.contests, self.targets, strict=True)
-            fits = all(contest.excess <= self.gap * abs(target.lower) for contest, target in pairs)
-            unscreened = tried
-            if fits or number in _SCREENED_WITH_VARIANTS:
-                unscreened = None
-                yield tried
-        if unscreened:  # the fit has ended early
-            yield unscreened
+    def _worth_screening(self, tries: Iterable[Try]) -> Iterable[Try]:
+        if not self.variants:
+            return screening.nearest(tries, n_splits=sum(one.stage == "split" for one in self.rounds))
+        if self.real_periods:
+            return screening.with_least_excess(tries)
+        return screening.settled(tries, self.targets, self.gap)
 
     def _signals(self, place: int) -> list[segments.Signal]:
         """Each target's price and net load in one year."""

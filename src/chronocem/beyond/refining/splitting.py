@@ -85,26 +85,32 @@ class Splitting:
         for earlier in self.rounds:
             if earlier.result.replays and earlier.result.aggregations == aggregations:
                 return replace(earlier, stage=stage)
+        best_lower = max((one.lower for one in self.rounds), default=-math.inf)
         if stage == "fit":  # it is no relaxation, so it proves no bound of its own
             plan = self.task.problem(aggregations).best_effort().plan
-            lower = max((one.lower for one in self.rounds), default=-math.inf)
+            lower = best_lower
         else:
             plan, lower = self.task.relax(aggregations)
+        solved = self._replayed(aggregations, plan, max(lower, best_lower), may_stop and stage == "split")
         n_steps = max(aggregation.n_steps for aggregation in aggregations)
-        best_lower = max([lower, *(one.lower for one in self.rounds)])
+        if not solved.replays:
+            return Round(stage, n_steps, lower, math.inf, solved, math.inf)
+        whole = expected(solved.replays, self.task.chances)
+        return Round(stage, n_steps, lower, whole.cost, solved, whole.unserved)
+
+    def _replayed(self, aggregations: list[Aggregation], plan: Plan, lower: float, may_stop: bool) -> Solved:
+        """The plan with its replays. If it stops early, with only the prices of those that were made."""
         replays: dict[int, Plan] = {}
         prices = [np.zeros(len(year)) for year in self.task.years]
-        for batch in self._batches(plan, may_stop and stage == "split"):
-            if replays and not may_be_met(best_lower, least_cost(self.task, plan, replays), self.gap):
+        for batch in self._batches(plan, may_stop):
+            if replays and not may_be_met(lower, least_cost(self.task, plan, replays), self.gap):
                 partial = Solved(aggregations, plan, [], prices)
                 if self._finer(partial):
-                    return Round(stage, n_steps, lower, math.inf, partial, math.inf)
+                    return partial
             replays |= replay_years(self.task, plan, batch)
             for place in batch:
                 prices[place] = segments.hourly_price(replays[place])
-        by_year = [replays[place] for place in range(len(self.task.years))]
-        whole = expected(by_year, self.task.chances)
-        return Round(stage, n_steps, lower, whole.cost, Solved(aggregations, plan, by_year, prices), whole.unserved)
+        return Solved(aggregations, plan, [replays[place] for place in range(len(self.task.years))], prices)
 
     def _first_labels(self, year: pd.DataFrame) -> np.ndarray:
         count = min(max(len(year) // FIRST_REDUCTION, 1), self.rounds.ceiling)
