@@ -15,7 +15,6 @@ import chronocem as cc
 from chronocem.files import DATA
 from chronocem.formats.writing import to_csv
 from chronocem.jobs.running import run_all
-from chronocem.paper.study.fleet_cost import fleet_cost
 from chronocem.publishing import publish
 
 N_STEPS, SPREAD, N_DRAWS = 365, 0.3, 10
@@ -60,7 +59,7 @@ def real_cost(aggregation: cc.Aggregation, year: pd.DataFrame, test: Test) -> fl
         year = cc.load(year, demand_scale=test.demand_scale)
         aggregation = aggregation.apply(year)
     fleet = cc.solve(aggregation, test.system).capacities.to_dict()
-    return fleet_cost(fleet, year, test.system).cost
+    return cc.replay(fleet, year, test.system).cost
 
 
 def clustered(year: pd.DataFrame) -> Iterator[Way]:

@@ -2,18 +2,20 @@
 
 import json
 import logging
+import os
 import sys
 import time
 import warnings
 from importlib.metadata import version
 from typing import Any
+from unittest import mock
 
 import pypsa
 
 
 def started(path: str) -> Any:
     network = pypsa.Network(path)
-    print("START", time.process_time())
+    print("START", time.time())
     return network
 
 
@@ -21,28 +23,38 @@ def cost(network: Any) -> float:
     return network.objective + network.objective_constant
 
 
-def refine(path: str, gap: str, segments: bool | None = None) -> dict[str, Any]:
-    from chronocem import refine_network
-
+def show_log(level: int) -> None:
     logging.getLogger("chronocem").addHandler(logging.StreamHandler(sys.stdout))
-    logging.getLogger("chronocem").setLevel(logging.INFO)
-    result = refine_network(started(path), gap=float(gap), segments=segments)
+    logging.getLogger("chronocem").setLevel(level)
+
+
+def proof(result: Any) -> dict[str, Any]:
     rounds = json.loads(result.history[["n_steps", "lower", "upper"]].to_json(orient="records"))
     return {"lower": result.lower, "upper": result.upper, "gap": result.gap, "rounds": rounds}
 
 
-def whole(path: str, gap: str) -> dict[str, Any]:
-    return refine(path, gap, segments=False)
+def refine(path: str, gap: str) -> dict[str, Any]:
+    from chronocem import refine_network
+
+    show_log(logging.INFO)
+    return proof(refine_network(started(path), gap=float(gap)))
 
 
-def highs(path: str, **options: str) -> float:
-    network = started(path)
-    assert network.optimize(io_api="direct", solver_options={"threads": 1} | options) == ("ok", "optimal")
-    return cost(network)
+def whole(path: str, gap: str, solver: str) -> dict[str, Any]:
+    """It is solved in this process, so that the solver's iterations show in the log. That only saves it time."""
+    from chronocem import refine_network
+    from chronocem.beyond.networks.solver.worker import Worker
+
+    show_log(logging.DEBUG)
+    with mock.patch.object(Worker, "run", lambda _, is_long, function, *arguments: function(*arguments)):
+        return proof(refine_network(started(path), gap=float(gap), segments=False, solver=solver))
 
 
 def hipo(path: str) -> float:
-    return highs(path, solver="hipo", run_crossover="off")
+    network = started(path)
+    options = {"solver": "hipo", "run_crossover": "off", "threads": os.cpu_count()}
+    assert network.optimize(io_api="direct", solver_options=options) == ("ok", "optimal")
+    return cost(network)
 
 
 def reduce(path: str, way: str, out: str) -> None:

@@ -1,13 +1,13 @@
-"""Time `refine_network` beside its own solve of the whole, and beside PyPSA on HiGHS. Record `data/networks.json`.
+"""Time `refine_network` beside its own solve of the whole, and beside PyPSA on HiPO. Record `data/networks.json`.
 
-Each side is a process of its own on one thread, and is timed by its CPU seconds, with those of its children.
+The sides run in turn. Each is a process of its own that may use every core, and is timed by the clock.
 """
 
 import argparse
 import contextlib
 import datetime
 import json
-import os
+import math
 import re
 import sys
 import tempfile
@@ -17,114 +17,144 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import psutil
 
 import chronocem as cc
+from chronocem.beyond.networks.access import open_network
+from chronocem.beyond.networks.loads import copy_with_shedding
 from chronocem.files import DATA
 from chronocem.jobs.timings import machine
 from chronocem.publishing import publish
 
 GAP, SHEDDING_COST = 0.005, 3000
-WHOLE_PATIENCE = 5
 COUNTRIES = ("france", "spain", "germany", "belgium", "switzerland", "italy", "uk")
 SIDE = Path(__file__).with_name("network_side.py")
-ITERATION = re.compile(r"\s*\d+\*?\s+(\S+e[+-]\d+)\s+(\S+e[+-]\d+)\s")  # of HiPO: the primal and the dual cost
+RECORD = DATA / "networks.json"
+#: The lines in which an iteration shows its primal and its dual cost.
+OF_HIPO = re.compile(r"\s*\d+\*?\s+(\S+e[+-]\d+)\s+(\S+e[+-]\d+)\s")
+OF_STAIRCASE = re.compile(r"cost (\S+), bound (\S+),")
+Sides = Iterator[tuple[str, dict[str, Any]]]
 
 
-def watch(python: str, *call: Any, patience: float = np.inf) -> dict[str, Any]:
-    """A side's answer, seconds and peak memory. After `patience` CPU seconds it is `stopped`."""
+class Run:
+    """What one side has printed so far. `cost` is the size of the optimum, of which HiPO shows only a part."""
+
+    def __init__(self, gap: float, cost: float) -> None:
+        self.gap = gap
+        self.cost = cost
+        self.start = math.inf
+        self.found: dict[str, Any] = {}
+
+    def seconds(self) -> float:
+        return round(time.time() - self.start, 1) if self.start < math.inf else 0
+
+    def read(self, line: str) -> None:
+        if line.startswith("START"):
+            self.start = float(line.split()[1])
+        elif line.startswith("ANSWER"):
+            self.found |= {"answer": json.loads(line.removeprefix("ANSWER")), "seconds": self.seconds()}
+        elif line.startswith("Round"):
+            self.found.setdefault("round_seconds", []).append(self.seconds())
+        elif costs := OF_HIPO.match(line):
+            self._note_gap(abs(float(costs[1]) - float(costs[2])) / self.cost)
+        elif costs := OF_STAIRCASE.match(line):
+            self._note_gap(abs(1 - float(costs[2]) / float(costs[1])))
+
+    def _note_gap(self, gap: float) -> None:
+        """`at_gap` is the time since which the solver's own two costs have been close enough."""
+        since = self.found.get("at_gap") or self.seconds()
+        self.found |= {"last_gap": gap, "at_gap": since if gap <= self.gap else None}
+
+
+def watch(python: str, *call: Any, gap: float = GAP, cost: float = 1, patience: float = math.inf) -> dict[str, Any]:
+    """A side's answer, seconds and peak memory. After `patience` seconds it is `stopped`."""
+    run = Run(gap, cost)
+    peak = 0
     with tempfile.NamedTemporaryFile("r") as log, open(log.name, "w") as out:
-        environment = os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
-        process = psutil.Popen([python, "-u", SIDE, *map(str, call)], stdout=out, env=environment)
-        used, peak, start, found = {}, 0, np.inf, {}
-        while (is_running := process.poll() is None) or "answer" not in found:
+        process = psutil.Popen([python, "-u", SIDE, *map(str, call)], stdout=out)
+        family = [process]
+        while "answer" not in run.found and run.seconds() <= patience:
+            has_ended = process.poll() is not None
             with contextlib.suppress(psutil.NoSuchProcess):
                 family = [process, *process.children(recursive=True)]
                 peak = max(peak, sum(one.memory_info().rss for one in family))
-                used |= {one.pid: sum(one.cpu_times()[:2]) for one in family}
-            seconds = sum(used.values()) - start
             for line in log.readlines():
-                if line.startswith("START"):
-                    start = float(line.split()[1])
-                elif line.startswith("ANSWER"):
-                    found["answer"] = json.loads(line.removeprefix("ANSWER"))
-                elif line.startswith("Round"):
-                    found.setdefault("round_seconds", []).append(round(seconds, 1))
-                elif costs := ITERATION.match(line):
-                    primal, dual = map(float, costs.groups())
-                    found["last_gap"] = abs(primal - dual) / abs(primal)
-                    at_gap = found.get("at_gap") or round(seconds, 1)
-                    found["at_gap"] = at_gap if found["last_gap"] <= GAP else None
-            if seconds > patience or not (is_running or "answer" in found):
-                break
-            time.sleep(0.1 if seconds < 60 else 1)
-        if is_running:
-            for one in family:  # ours solves in a child
-                with contextlib.suppress(psutil.NoSuchProcess):
-                    one.kill()
-        elif "answer" not in found:
-            sys.exit(f"{call[0]} failed, as shown above. What came before is recorded.")
-    return found | {"seconds": round(seconds, 1), "megabytes": round(peak / 1e6), "stopped": "answer" not in found}
+                run.read(line)
+            if has_ended and "answer" not in run.found:
+                sys.exit(f"{call[0]} failed, as shown above. What came before is recorded.")
+            time.sleep(0.1)
+        for one in family:
+            with contextlib.suppress(psutil.NoSuchProcess):
+                one.kill()
+    return {"seconds": run.seconds(), "megabytes": round(peak / 1e6), "stopped": "answer" not in run.found} | run.found
 
 
-def beside(path: Path, peers: str, patience: dict[str, float]) -> Iterator[tuple[str, dict[str, Any]]]:
-    """Our run, then the whole on our solver, then each peer's. Each is stopped at its multiple of our time."""
-    yield "ours", (ours := watch(sys.executable, "refine", path, GAP))
-    assert ours["answer"]["gap"] <= GAP
-    whole = watch(sys.executable, "whole", path, GAP, patience=WHOLE_PATIENCE * ours["seconds"])
-    if not whole["stopped"]:  # both pairs of bounds hold the same optimum
-        bounds = [ours["answer"], whole["answer"]]
-        assert max(one["lower"] for one in bounds) <= min(one["upper"] for one in bounds)
-    yield "whole", whole
-    for name, times in filter(lambda pair: pair[1], patience.items()):
-        theirs = watch(peers, name, path, patience=times * ours["seconds"])
-        if not theirs["stopped"]:
-            assert ours["answer"]["lower"] * (1 - 1e-6) <= theirs["answer"] <= ours["answer"]["upper"] * (1 + 1e-6)
-        yield name, theirs
+def beside(path: Path, peers: str, patience: float, gap: float = GAP, with_piqp: bool = False) -> Sides:
+    """Our run, and then each other side's, which is stopped at `patience` times our time."""
+    ours = watch(sys.executable, "refine", path, gap)
+    lower, upper = ours["answer"]["lower"], ours["answer"]["upper"]
+    assert ours["answer"]["gap"] <= gap
+    yield "ours", ours | {"asked": gap}
+    limits = {"gap": gap, "cost": upper, "patience": patience * ours["seconds"]}
+    for name, solver in {"whole": "auto", "piqp": "piqp"}.items():
+        if solver == "auto" or with_piqp:
+            whole = watch(sys.executable, "whole", path, gap, solver, **limits)
+            assert whole["stopped"] or max(lower, whole["answer"]["lower"]) <= min(upper, whole["answer"]["upper"])
+            yield name, whole
+    hipo = watch(peers, "hipo", path, **limits)
+    assert hipo["stopped"] or lower * (1 - 1e-6) <= hipo["answer"] <= upper * (1 + 1e-6)
+    yield "hipo", hipo
 
 
-def usual_ways(path: Path, peers: str) -> Iterator[tuple[str, dict[str, Any]]]:
+def usual_ways(path: Path, peers: str) -> Sides:
     """PyPSA's own reductions, each solved to 0.1 %, replayed, and resized."""
+    reduced = path.with_name("reduced.nc")
     for name, way in (("3-hourly means", "3h"), ("365 of tsam's segments", 365), ("1,460 of tsam's segments", 1460)):
-        watch(peers, "reduce", path, way, reduced := path.with_name("reduced.nc"))
+        watch(peers, "reduce", path, way, reduced)
         yield name, watch(sys.executable, "replay", path, reduced, SHEDDING_COST)["answer"]
+
+
+def parts_in(folder: Path, options: argparse.Namespace) -> dict[str, Sides]:
+    """Each part of the record. Its network is written to `folder`, and nothing runs until its sides are asked for."""
+    seven = folder / "seven.nc"
+    cc.example_network("case-study", 7).export_to_netcdf(seven)
+    parts = {"seven countries": beside(seven, options.peers, options.patience)}
+    parts["usual ways"] = usual_ways(seven, options.peers)
+    for source in options.networks:
+        path = folder / f"own-{source.name}"
+        copy_with_shedding(open_network(source), options.shedding_cost).export_to_netcdf(path)
+        parts[source.stem] = beside(path, options.peers, options.patience, options.gap)
+    # Eight weeks of spring. Past seven nodes, the countries come again with the weather of 2018.
+    sources = {name: f"{name}-2017" for name in COUNTRIES} | {f"{name} 2018": f"{name}-2018" for name in COUNTRIES}
+    weeks = [(name, cc.load(source)[168 * 9 : 168 * 17]) for name, source in sources.items()]
+    for count in (3, 7, 14):
+        path = folder / f"{count}.nc"
+        cc.example_network(dict(weeks[:count])).export_to_netcdf(path)
+        parts[f"{count} nodes"] = beside(path, options.peers, options.patience, with_piqp=True)
+    return parts
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("peers", help="the Python of the environment with tsam, PyPSA and HiPO")
     parser.add_argument("networks", nargs="*", type=Path, help="further networks to time")
+    parser.add_argument("--gap", type=float, default=GAP, help="for those further networks")
+    parser.add_argument("--shedding-cost", type=float, help="for those further networks")
     parser.add_argument("--only", nargs="+", metavar="PART", help="'seven countries', 'usual ways', '3 nodes', ...")
-    parser.add_argument(
-        "--patience",
-        type=float,
-        nargs=2,
-        default=[10, 10],
-        metavar=("HIPO", "HIGHS"),
-        help="stop each peer at so many times our time; 0 keeps its record",
-    )
-    options, target = parser.parse_args(), DATA / "networks.json"
-    both = dict(zip(("hipo", "highs"), options.patience, strict=True))
+    parser.add_argument("--patience", type=float, default=5, help="stop each other side at so many times our time")
+    options = parser.parse_args()
+    versions = {name: version(name) for name in ("pypsa", "piqp")} | watch(options.peers, "versions")["answer"]
+    stamp = {"date": datetime.date.today().isoformat(), "machine": machine(), "versions": versions}
+    recorded = json.loads(RECORD.read_text(encoding="utf-8"))["parts"] if RECORD.is_file() else {}
     with tempfile.TemporaryDirectory() as folder:
-        cc.example_network("case-study", 7).export_to_netcdf(seven := Path(folder) / "seven.nc")
-        parts = {"seven countries": beside(seven, options.peers, both), "usual ways": usual_ways(seven, options.peers)}
-        parts |= {path.stem: beside(path, options.peers, both) for path in options.networks}
-        # Eight weeks of spring. Past seven nodes, the countries come again with the weather of 2018.
-        sources = {name: f"{name}-2017" for name in COUNTRIES} | {f"{name} 2018": f"{name}-2018" for name in COUNTRIES}
-        for count in (3, 7, 14):
-            weeks = {name: cc.load(source)[168 * 9 : 168 * 17] for name, source in list(sources.items())[:count]}
-            cc.example_network(weeks).export_to_netcdf(path := Path(folder) / f"{count}.nc")
-            parts[f"{count} nodes"] = beside(path, options.peers, {"hipo": both["hipo"]})
-        versions = {name: version(name) for name in ("pypsa", "piqp")} | watch(options.peers, "versions")["answer"]
-        stamp = {"date": datetime.date.today().isoformat(), "machine": machine(), "versions": versions, "gap": GAP}
+        parts = parts_in(Path(folder), options)
         for part in options.only or parts:
+            recorded[part] = {}
             for name, found in parts[part]:
                 print(part, name, found, flush=True)
-                record = json.loads(target.read_text(encoding="utf-8")) if target.is_file() else {"parts": {}}
-                record["parts"].setdefault(part, {})[name] = found
-                record = stamp | {"shedding_cost": SHEDDING_COST, "parts": record["parts"]}
-                publish({target: json.dumps(record, indent=1).encode() + b"\n"})
+                recorded[part][name] = found
+            record = stamp | {"shedding_cost": SHEDDING_COST, "parts": recorded}
+            publish({RECORD: json.dumps(record, indent=1).encode() + b"\n"})
 
 
 if __name__ == "__main__":

@@ -23,7 +23,7 @@ from chronocem.files import DATA, PROJECT, cache_folder
 from chronocem.jobs.timings import machine
 from chronocem.paper.clustering.methods import METHODS
 
-RELEASE = "2b9aee0"  # version 0.2.0
+BASELINE = "2b9aee0"  # a first build must take no longer than that of this commit
 COUNTRIES = ("spain", "italy", "france", "germany")
 PAPERS_HOURS = 3024  # its 18 weeks
 CASE_STUDY_GROWTH = 1.13  # of Spain's demand
@@ -168,22 +168,17 @@ def build(bench: Bench, project: Path, cache: Path) -> float:
 
 
 def book(bench: Bench) -> Iterator[Row]:
-    """It is built with the usual cache, unless that holds results."""
-    is_used = bench.trial or any(cache_folder().glob("results/*"))
-    cache = bench.folder / "cache" if is_used else cache_folder()
-    first = build(bench, PROJECT, cache)
-    again = build(bench, PROJECT, cache)
+    """A first build and a second, and then the first build of `BASELINE`."""
+    baseline = bench.folder / "baseline"
+    archive = bench.folder / "baseline.tar"
+    if subprocess.run(["git", "-C", PROJECT, "archive", "-o", archive, BASELINE]).returncode:
+        sys.exit(f"The book is timed beside that of commit {BASELINE}. Fetch it, as with `git fetch --unshallow`.")
+    shutil.unpack_archive(archive, baseline)
+    first = build(bench, PROJECT, bench.folder / "cache")
+    again = build(bench, PROJECT, bench.folder / "cache")
     yield faster("The book again", "its first build", Pair(again, first), by=4)
-
-
-def book_growth(bench: Bench) -> Iterator[Row]:
-    released = bench.folder / "released"
-    archive = bench.folder / "released.tar"
-    if subprocess.run(["git", "-C", PROJECT, "archive", "-o", archive, RELEASE]).returncode:
-        sys.exit(f"The book is timed beside that of commit {RELEASE}. Fetch it, as with `git fetch --unshallow`.")
-    shutil.unpack_archive(archive, released)
-    times = Pair(build(bench, PROJECT, bench.folder / "empty"), build(bench, released, released / "cache"))
-    yield at_most("The book, from an empty cache", "that of the last release", times, 1)
+    times = Pair(first, build(bench, baseline, baseline / "cache"))
+    yield at_most("The book, from an empty cache", f"that of commit {BASELINE}", times, 1)
 
 
 MEASURES = (
@@ -197,7 +192,6 @@ MEASURES = (
     refine_twenty,
     variants,
     book,
-    book_growth,
 )
 GROUPS = {measure.__name__.replace("_", "-"): measure for measure in MEASURES}
 

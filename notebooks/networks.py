@@ -36,6 +36,8 @@ network_study.quieten_pypsa()
 # Each node may build wind, solar, gas, batteries and a hydrogen system, and links to its neighbours. One cap on
 # CO₂ holds for all. The costs are illustrative. It is an ordinary PyPSA network, so
 # [yours can take its place](../book/pypsa.md).
+#
+# To keep this page quick, the first thirteen weeks stand in for the year. The records further down are of whole years.
 
 # %%
 import matplotlib.pyplot as plt
@@ -44,6 +46,11 @@ import pandas as pd
 import chronocem as cc
 
 network = cc.example_network(dataset, nodes)
+n_hours = len(network.snapshots)
+network.set_snapshots(network.snapshots[: 13 * 7 * 24])
+weight = n_hours / len(network.snapshots)  # of an hour's running costs and CO₂
+network.snapshot_weightings[["objective", "generators"]] = weight
+
 loads, shares = network.loads_t.p_set, network.generators_t.p_max_pu.mean()
 facts = {"Mean load (GW)": loads.mean() / 1e3}
 for kind in ("wind", "solar"):
@@ -63,8 +70,11 @@ pd.DataFrame(facts).rename_axis("Node").round(1)
 #
 # $$x_i = \underline x_i + f_k\,(\hat x_i - \underline x_i) \quad \text{for each asset } i \text{ of carrier } k$$
 #
-# We solve every hour for these few factors, which takes little longer than a replay. The resized plan's prices are
-# close to the optimum's. The next round splits the segments where those prices move.
+# We solve every hour for these few factors, which takes little longer than a replay.
+#
+# **Which segments.** Two small trials give a first plan, and so each node's net load. Hours merge where those are
+# alike. If the bounds are then still too far apart, a further round splits the segments where the resized plan's
+# prices move.
 
 # %%
 result = cc.refine_network(network, gap=network_gap)
@@ -73,8 +83,10 @@ result.plot()
 # %% jupyter={"source_hidden": true} tags=["caption", "remove-input"]
 first = result.history.iloc[0]
 say(
-    "The optimum lies between the two lines. Each round has more segments, until the gap is small enough.",
+    "The optimum lies between the upper and the lower bound.",
     f"The first round, on {first.n_steps:,} steps, proves {tables.at_most(first.gap)}.",
+    len(result.history) == 1
+    and "That is enough, so no other follows. A smaller `network_gap` would take more.",
     len(result.history) > 1
     and f"Later rounds raise the lower bound by {100 * (result.lower / first.lower - 1):.1f} %, "
     f"and make the plan {100 * (1 - result.upper / first.upper):z.1f} % cheaper.",
@@ -166,29 +178,33 @@ display(table(study.ways(), "seven-countries", caption, 1))
 # %% [markdown]
 # ## How much sooner
 #
-# Two things could make us quicker than PyPSA: the rounds, and the solver. To tell them apart, we also solve each
-# network whole on our own solver, PIQP, to the same gap (`segments=False`). PyPSA solves it whole on HiGHS's default
-# method, and on HiGHS's interior-point solver HiPO. We spare HiPO its *crossover*, a slow last stage that barely
-# changes the cost.
+# Two things could make us quicker than PyPSA: the rounds, and [our solver](../book/pypsa.md#large-networks). To tell
+# them apart, we also solve each network whole on that solver (`segments=False`). PyPSA solves it whole on HiGHS's
+# interior-point solver HiPO. We spare HiPO its *crossover*, a slow last stage that barely changes the cost.
 #
-# The second network is [PyPSA-Earth's Nigeria](https://github.com/Chaitanya-Chaurasia/PyPSA-Project), with 11 nodes.
-# Every run has one thread. Its time is CPU seconds, with the building of the model, and its memory is the peak of
-# all its processes.
+# Two networks are other people's. [PyPSA-Earth's Nigeria](https://github.com/Chaitanya-Chaurasia/PyPSA-Project) has 11
+# nodes and a year of hours. [PyPSA-Eur's France](https://github.com/AntaresSimulatorTeam/PyPSA-to-GEMS-Converter) is a
+# meshed grid of 50 nodes on 365 days, which may shed load at 3,000 €/MWh.
+#
+# Each figure is one run, which has the machine to itself. Its time is by the clock, with the building of the model, and
+# its memory is the peak of all its processes. The first round's share of segments was chosen on these same networks.
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 caption = "Recorded: a full year. A run marked > was stopped at that point."
-display(table(study.speed(["seven countries", "nigeria-1h"]), "network-speed", caption))
+years = study.speed(["seven countries", "nigeria-1h", "france-50-daily"])
+display(table(years, "network-speed", caption))
 caption = "Recorded: eight weeks of spring. Past seven nodes, the countries come again with the weather of 2018."
 display(
     table(study.speed(["3 nodes", "7 nodes", "14 nodes"]), "network-growth", caption)
 )
 
 # %% [markdown]
-# HiPO's time to the same gap is when its own primal and dual costs come that close, and stay so. It then has no plan
-# that is known to be feasible.
+# A solver is *as close* once its own primal and dual costs lie within the gap, and stay so. It then has no plan that is
+# known to be feasible. `segments=False` goes on to a gap of about 0.001 %, since it is also the way to exact prices.
 #
-# The row "Times sooner" is the fair measure of our method. Any further lead over PyPSA comes from the solver. HiGHS's
-# runs were recorded apart from ours, on the same machine, so compare them only roughly.
+# So there are two measures of the rounds. The first is what they save someone who waits for a checked plan. The second
+# stops both sides at the same gap, and is the fair measure of the method. By that, the rounds pay on Nigeria,
+# where most assets stay unbuilt, and on France's large grid. Any further lead over PyPSA comes from the solver.
 #
 # Two things keep a round short. The resizing has a handful of capacities in place of all. And an asset that the
 # last round did not build is left out of the next, with its dispatch and its store. The new prices then show whether
@@ -196,7 +212,7 @@ display(
 
 # %% jupyter={"source_hidden": true} tags=["answer", "remove-input"]
 say(
-    f"On {len(loads.columns)} nodes, `refine_network` proves a plan to within",
+    f"On {len(loads.columns)} nodes and {len(loads) // 168} weeks, `refine_network` proves a plan to within",
     f"{tables.at_most(result.gap)} of the optimum.",
     f"The plan comes from {ours.n_steps:,} steps of {len(loads):,}, and its proof from {result.n_steps:,}.",
     f"Plans from the usual reductions cost {tables.span(usual['Real'])} more than that proof's lower bound,",

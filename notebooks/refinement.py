@@ -326,7 +326,7 @@ table(on_least.rename_axis(index="System", columns=None), "budget", caption, 3)
 # %% [markdown]
 # ## When it pays
 #
-# It saves little or no time on one year of this model. PIQP solves all its hours in seconds, and each round holds a
+# It saves no time on one year of this model. PIQP solves all its hours in seconds, and each round holds a
 # replay of those hours. [The benchmark](../book/speed.md) has both times. It does pay
 #
 # - over [many weather years](weather_years.py), where each replay stays one year long and they run in parallel;

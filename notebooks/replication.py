@@ -22,7 +22,7 @@ scheduler = ""  # The address of a Dask scheduler to run on. Empty for this mach
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 from chronocem import load
-from chronocem.compendium import records, scorecard
+from chronocem.compendium import records, scorecard, verdicts
 from chronocem.compendium.chapter import Chapter
 from chronocem.compendium.page import say
 
@@ -53,7 +53,7 @@ say(
     not chapter.is_case_study
     and "The linked chapters run on this book's data, so their figures differ.",
 )
-say(scorecard.markdown(card, "accuracy"))
+say(verdicts.markdown(card, "accuracy"))
 
 # %% [markdown]
 # ## Claims about speed
@@ -62,7 +62,7 @@ say(scorecard.markdown(card, "accuracy"))
 # verdicts say less about the paper than those above. The two settings are the same.
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
-say(scorecard.markdown(card, "speed"))
+say(verdicts.markdown(card, "speed"))
 say(card["measured"])
 
 # %% [markdown]
@@ -71,7 +71,7 @@ say(card["measured"])
 # These two are not counted.
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
-say(scorecard.markdown(card, "uncounted"))
+say(verdicts.markdown(card, "uncounted"))
 
 # %% [markdown]
 # ## Does the medoid help?
@@ -166,8 +166,8 @@ pd.concat(tally).rename_axis([None, None])
 
 # %% jupyter={"source_hidden": true} tags=["answer", "remove-input"]
 say(
-    scorecard.tally(card, "accuracy"),
-    scorecard.tally(card, "speed"),
+    verdicts.tally(card, "accuracy"),
+    verdicts.tally(card, "speed"),
     not chapter.is_case_study and source,
     headline="verdicts",
 )

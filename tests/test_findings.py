@@ -10,7 +10,7 @@ import pytest
 from chronocem.files import DATA, PROJECT
 
 #: A share, a time, or a count out of a total.
-FIGURE = re.compile(r"\d (?:%|seconds)|\d of (?:the |those )?\d")
+FIGURE = re.compile(r"\d (?:%|seconds|times)|\d of (?:the |those )?\d")
 
 
 def number(value):
@@ -91,22 +91,23 @@ def of_refine():
 
 
 def of_networks():
-    networks = record("networks")
-    seven, ways = networks["parts"]["seven countries"], networks["parts"]["usual ways"]
-    sooner = {
-        name: sides["whole"]["seconds"] / sides["ours"]["seconds"]
-        for name, sides in networks["parts"].items()
-        if "whole" in sides
-    }
-    weeks = [times for name, times in sooner.items() if name.endswith("nodes")]
+    parts = record("networks")["parts"]
+    years = [parts[name] for name in ("seven countries", "nigeria-1h", "france-50-daily")]
+    seven, nigeria, france = years
+    seconds = [sides["ours"]["seconds"] for sides in years]
+    as_close = [sides["whole"]["at_gap"] / sides["ours"]["seconds"] for sides in years]
+    weeks = [parts[name]["whole"]["seconds"] / parts[name]["ours"]["seconds"] for name in parts if "nodes" in name]
     lower = seven["ours"]["answer"]["lower"]
-    means = ways["3-hourly means"]
-    assert seven["hipo"]["stopped"] and not seven["hipo"]["at_gap"]
+    means = parts["usual ways"]["3-hourly means"]
+    assert all(sides["hipo"]["stopped"] and not sides["hipo"]["at_gap"] for sides in years)
+    assert nigeria["whole"]["stopped"] and max(sides["ours"]["asked"] for sides in years) == 0.01
     return {
-        "gap": f"within {100 * networks['gap']:g} %",
-        "rounds": f"in {seven['ours']['seconds']:.0f} seconds",
-        "whole": f"same solver needs {seven['whole']['seconds']:.0f} seconds",
-        "hipo": f"not come as close after {seven['hipo']['seconds']:.0f} seconds",
+        "rounds": f"within 1 % or less in {min(seconds):.0f} to {max(seconds):.0f} seconds",
+        "hipo": f"not come as close after {min(sides['hipo']['seconds'] for sides in years):.0f} seconds",
+        "as_close": f"takes {min(as_close):.1f} to {max(as_close):.1f} times as long as the rounds",
+        "whole": f"{seven['whole']['seconds']:.0f} seconds on seven countries, "
+        f"{france['whole']['seconds']:.0f} seconds on France, "
+        f"and over {nigeria['whole']['seconds']:.0f} seconds on Nigeria",
         "weeks": f"{min(weeks):.1f} to {max(weeks):.1f} times as long",
         "means": f"three-hourly means costs {number(100 * (means['real'] / lower - 1))} % more",
         "resized": f"only {100 * (means['resized'] / lower - 1):.2f} % more, against our "

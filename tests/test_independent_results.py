@@ -24,7 +24,7 @@ def test_a_country_that_builds_no_intraday_store(reference):
     assert plan.capacities["intraday"] == 0
 
 
-@pytest.mark.parametrize("row", range(28))
+@pytest.mark.parametrize("row", [pytest.param(row, marks=[pytest.mark.slow] if row % 5 else []) for row in range(28)])
 def test_every_aggregated_row(reference, case_study, case_optimum, row):
     assert len(reference["aggregated"]) == 28
     row = reference["aggregated"][row]

@@ -20,6 +20,11 @@ COMMANDS = [
     line for text in PAGES.values() for block in blocks(text, "sh") for line in block.splitlines()
     if re.match("chronocem (read|plan|aggregate)", line)
 ]  # fmt: skip
+WITH_PYTHON = [
+    pytest.param(name, marks=[pytest.mark.slow] if name == "pypsa.md" else [])
+    for name in sorted(PAGES)
+    if blocks(PAGES[name], "python")
+]
 
 
 @pytest.fixture
@@ -43,7 +48,7 @@ def downloads(tmp_path, monkeypatch, year):
 
 
 @pytest.mark.filterwarnings("ignore::FutureWarning", "ignore::DeprecationWarning")
-@pytest.mark.parametrize("name", sorted(name for name, text in PAGES.items() if blocks(text, "python")))
+@pytest.mark.parametrize("name", WITH_PYTHON)
 def test_python_examples_run(name, downloads, capsys):
     code = "\n".join(blocks(PAGES[name], "python"))
     if "import pypsa" in code:

@@ -54,6 +54,7 @@ def test_the_second_script_gives_the_same_results_and_files(script, tmp_path):
         pd.testing.assert_frame_equal(pd.read_csv(tmp_path / table)[old.columns], old, rtol=1e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::FutureWarning")
 def test_its_network_is_planned_as_it_was(script):
     pytest.importorskip("pypsa")

@@ -113,6 +113,7 @@ def test_a_count_draws_its_trace(month):
     assert "silhouette" in texts(cc.silhouette(month, period="day").plot())
 
 
+@pytest.mark.slow
 def test_a_notebook_shows_a_figure_once():
     nbclient, nbformat = pytest.importorskip("nbclient"), pytest.importorskip("nbformat")
     from chronocem.compendium import kernel
@@ -170,6 +171,7 @@ def test_auto_is_the_case_study_where_that_can_be_had(case_study):
     assert list(cc.weather_years("auto")) == ["2015", "2016", "2017", "2018", "2019"]
 
 
+@pytest.mark.slow
 def test_a_type_checker_sees_the_signatures(tmp_path):
     pytest.importorskip("mypy", reason="needs the dev extra")
     (tmp_path / "use.py").write_text("import chronocem as cc\n" + "".join(f"reveal_type(cc.{n})\n" for n in cc.__all__))

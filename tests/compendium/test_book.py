@@ -82,6 +82,7 @@ def test_a_failing_cell_names_its_notebook_and_cell(project):
         book.build(project / "out", {}, project)
 
 
+@pytest.mark.slow
 def test_a_warning_of_sphinx_fails_the_build(project):
     (project / "book" / "index.md").write_text("# Home\n[gone](nowhere.md)\n")
     with pytest.raises(book.BuildError, match="nowhere"):
@@ -166,6 +167,7 @@ def test_a_kernel_logs_its_errors_but_not_the_interrupt_before_its_shutdown(tmp_
     assert "KeyboardInterrupt" not in printed
 
 
+@pytest.mark.slow
 def test_a_misspelt_parameter_lists_the_right_ones(tmp_path):
     command = [sys.executable, "-m", "chronocem", "book", "-p", "datset", "synthetic", "--out", tmp_path]
     done = subprocess.run(command, capture_output=True, text=True)
@@ -174,6 +176,7 @@ def test_a_misspelt_parameter_lists_the_right_ones(tmp_path):
     assert "repeats" in done.stderr
 
 
+@pytest.mark.slow
 def test_plain_papermill_also_refuses_a_misspelt_parameter(tmp_path):
     notebook = jupytext.read(PROJECT / "notebooks" / "emsc.py")
     with kernel.own_kernel({}), pytest.raises(papermill.PapermillExecutionError, match="Did you mean 'alpha'"):
@@ -200,6 +203,7 @@ def test_buttons_follow_the_setting_or_github_actions(monkeypatch):
     assert find_repository(setting) == ("https://example.org/mine", "main")
 
 
+@pytest.mark.slow
 def test_only_one_chapter_runs_and_links_to_the_others_still_land(project, capsys):
     other = PARAMETERS + "# %% [markdown]\n# # Two\n\n# %%\n1 / 0\n\n# %% [markdown]\n# ## Far down\n"
     (project / "notebooks" / "two.py").write_text(other)

@@ -1,7 +1,7 @@
 import pandas as pd
 import pytest
 
-from chronocem.compendium import printed, records, scorecard
+from chronocem.compendium import printed, records, scorecard, verdicts
 
 ERRORS = printed.recomputed_errors()["total"]
 RECORD = records.recorded("scorecard")
@@ -59,7 +59,7 @@ def test_an_error_that_only_another_year_reaches_holds_in_part_and_shows_its_ran
 
 def test_a_tally_counts_each_verdict_in_its_own_number():
     card = {"speed": [{"verdict": verdict} for verdict in ("does not hold", "holds", "does not hold")]}
-    assert scorecard.tally(card, "speed") == "Of 3 claims about speed, 1 holds and 2 do not hold."
+    assert verdicts.tally(card, "speed") == "Of 3 claims about speed, 1 holds and 2 do not hold."
 
 
 def test_table_9_keeps_its_hundredths():

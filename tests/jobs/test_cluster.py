@@ -45,6 +45,7 @@ def scheduler(tmp_path):
                 worker.wait()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("lose_a_worker", [False, True])
 def test_a_cluster_gives_the_local_results(month, scheduler, empty_cache, monkeypatch, tmp_path, lose_a_worker):
     cluster, workers = scheduler
@@ -67,6 +68,7 @@ def test_a_cluster_gives_the_local_results(month, scheduler, empty_cache, monkey
     pd.testing.assert_frame_equal(remote, cc.sweep(month, **GRID))
 
 
+@pytest.mark.slow
 def test_an_unreachable_scheduler_is_a_clear_error(month):
     with socket.socket() as held:
         held.bind(("127.0.0.1", 0))  # ours, and not listening

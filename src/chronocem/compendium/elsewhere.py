@@ -2,12 +2,11 @@
 
 from collections.abc import Mapping
 
-import numpy as np
 import pandas as pd
 
 from chronocem.files import DATA
 from chronocem.paper.clustering.methods import METHODS
-from chronocem.plots.style import INK, Chart, canvas, logarithmic, looks
+from chronocem.plots.style import Chart, canvas, logarithmic, looks, strip
 
 from .tables import rounded
 
@@ -66,9 +65,7 @@ def spreads(rows: pd.DataFrame, measure: str) -> Chart:
     with canvas(alt, len(_PAIRS), n_counts, height=8.4, sharex=True, sharey=True) as (figure, axes):
         for panel, setting, title in zip(axes, settings, labels(settings), strict=True):
             for place, (method, years) in enumerate(values.loc[setting].items()):
-                heights = place + np.linspace(-0.2, 0.2, len(years))  # so that equal values do not hide each other
-                panel.plot(years, heights, "o", color=style[method]["color"], markersize=3, alpha=0.6)
-                panel.vlines(years.median(), place - 0.4, place + 0.4, color=INK, zorder=3)
+                strip(panel, place, years, style[method]["color"], size=3)
             panel.set_title(title)
         axes[0].set_yticks(range(len(style)), [look["label"] for look in style.values()])
         axes[0].invert_yaxis()

@@ -21,7 +21,7 @@ class Study:
 
     def __init__(self) -> None:
         record = recorded("networks")
-        self.parts, self.gap = record["parts"], f"{100 * record['gap']:g} %"
+        self.parts = record["parts"]
         versions = ", ".join(f"{name} {number}" for name, number in record["versions"].items())
         self.stamp = f"Recorded on {record['date']} ({record['machine']}), with {versions}."
 
@@ -40,41 +40,51 @@ class Study:
     def speed(self, parts: list[str]) -> pd.DataFrame:
         """A column for each network: the seconds and the memory of each side."""
         return pd.DataFrame(
-            {name[0].upper() + name[1:]: self._column(self.parts[name]) for name in parts if name in self.parts}
+            {name[0].upper() + name[1:]: _column(self.parts[name]) for name in parts if name in self.parts}
         )
 
     def headline(self) -> str:
         """What the rounds save on the seven countries, and what the solver saves."""
         sides = self.parts["seven countries"]
         return (
-            f"In a recorded run on seven countries, the rounds prove {self.gap} in {sides['ours']['seconds']:.0f} s. "
-            f"The same solver needs {_seconds(sides['whole'])} s for the whole network, "
-            f"and HiGHS's HiPO needs {_seconds_to_the_gap(sides['hipo'])} s to come as close."
+            f"In a recorded run on seven countries, the rounds prove {100 * sides['ours']['asked']:g} % "
+            f"in {sides['ours']['seconds']:.0f} s. The same solver needs {_seconds(sides['whole'])} s for the whole "
+            f"network, but is as close after {_seconds_to_the_gap(sides['whole'])} s. "
+            f"HiGHS's HiPO needs {_seconds_to_the_gap(sides['hipo'])} s to come as close."
         ).replace("> ", "over ")
 
-    def _column(self, sides: dict[str, Any]) -> dict[str, str]:
-        ours, whole, hipo = sides["ours"], sides["whole"], sides["hipo"]
-        column = {
-            "refine_network (s)": _seconds(ours),
-            "The whole, on the same PIQP (s)": _seconds(whole),
-            f"The whole, on HiPO to {self.gap} (s)": _seconds_to_the_gap(hipo),
-        }
-        if "highs" in sides:
-            column["The whole, on default HiGHS (s)"] = _seconds(sides["highs"])
-        return column | {
-            "Times sooner, through the rounds": _figure(whole["seconds"] / ours["seconds"], whole["stopped"], 1),
-            "refine_network (MB)": _figure(ours["megabytes"]),
-            "The whole, on PIQP (MB)": _figure(whole["megabytes"], whole["stopped"]),
-            "The whole, on HiPO (MB)": _figure(hipo["megabytes"], hipo["stopped"]),
-        }
+
+def _column(sides: dict[str, Any]) -> dict[str, str]:
+    ours, whole, hipo = sides["ours"], sides["whole"], sides["hipo"]
+    column = {
+        "Gap asked for (%)": f"{100 * ours['asked']:g}",
+        "The rounds (s)": _seconds(ours),
+        "The whole, on our solver (s)": _seconds(whole),
+        "Of that, until it is as close (s)": _seconds_to_the_gap(whole),
+    }
+    if "piqp" in sides:
+        column["The whole, on PIQP (s)"] = _seconds(sides["piqp"])
+    return column | {
+        "HiPO, until it is as close (s)": _seconds_to_the_gap(hipo),
+        "Times sooner than the whole ends": _figure(whole["seconds"] / ours["seconds"], whole["stopped"], 1),
+        "Times sooner than it is as close": _figure(_until_close(whole) / ours["seconds"], not whole["at_gap"], 1),
+        "The rounds (MB)": _figure(ours["megabytes"]),
+        "The whole, on our solver (MB)": _figure(whole["megabytes"], whole["stopped"]),
+        "HiPO (MB)": _figure(hipo["megabytes"], hipo["stopped"]),
+    }
 
 
 def _seconds(run: dict[str, Any]) -> str:
     return _figure(run["seconds"], run["stopped"])
 
 
-def _seconds_to_the_gap(hipo: dict[str, Any]) -> str:
-    return _figure(hipo["at_gap"]) if hipo.get("at_gap") else _seconds(hipo)
+def _until_close(run: dict[str, Any]) -> float:
+    """The seconds until a solver was within the gap, or else until it was stopped."""
+    return run.get("at_gap") or run["seconds"]
+
+
+def _seconds_to_the_gap(run: dict[str, Any]) -> str:
+    return _figure(_until_close(run), is_least=run["stopped"] and not run.get("at_gap"))
 
 
 def _figure(value: float, is_least: bool = False, places: int = 0) -> str:

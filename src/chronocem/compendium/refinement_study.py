@@ -1,11 +1,9 @@
 """The figures and tables of the chapter on refinement, from `data/budget.csv` and `data/carry_over.csv`."""
 
-from typing import Any
-
 import pandas as pd
 
 from chronocem.files import DATA
-from chronocem.plots.style import BLUE, GREEN, GREY, INK, ORANGE, PINK, Chart, canvas, logarithmic
+from chronocem.plots.style import BLUE, GREEN, GREY, ORANGE, PINK, Chart, canvas, logarithmic, strip
 
 from .tables import rounded
 
@@ -83,7 +81,7 @@ def _strips(panels: dict[str, pd.DataFrame], column: str, colours: dict[str, str
     with canvas(alt, 1, len(panels), height=3, sharex=True, sharey=True) as (figure, axes):
         for panel, (title, rows) in zip(axes, panels.items(), strict=True):
             for place, (name, colour) in enumerate(colours.items()):
-                _strip(panel, place, rows.loc[rows[column] == name, "regret"].clip(_LEAST), colour)
+                strip(panel, place, rows.loc[rows[column] == name, "regret"].clip(_LEAST), colour, size=4)
             panel.set_title(title)
         axes[0].set_yticks(range(len(colours)), list(colours))
         axes[0].invert_yaxis()
@@ -91,9 +89,3 @@ def _strips(panels: dict[str, pd.DataFrame], column: str, colours: dict[str, str
         axes[0].set_xticks([0.001, 0.1, 10])
         figure.supxlabel("Regret (%)", fontsize="medium")
         return figure
-
-
-def _strip(panel: Any, place: int, regrets: pd.Series, colour: str) -> None:
-    if len(regrets):
-        panel.plot(regrets, [place] * len(regrets), "o", color=colour, markersize=5, alpha=0.5)
-        panel.vlines(regrets.median(), place - 0.35, place + 0.35, color=INK, zorder=3)

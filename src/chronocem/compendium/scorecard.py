@@ -5,7 +5,7 @@ Random methods count with their median over ten seeds, and runtimes are CPU seco
 """
 
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import Any
 
 import pandas as pd
 
@@ -17,12 +17,8 @@ from chronocem.paper.series.weather import weather_years
 from chronocem.paper.study.sweep import sweep
 
 from . import printed, tables
-from .page import csv_link, names
-
-HOLDS = "holds"
-IN_PART = "holds in part"
-FAILS = "does not hold"
-OPEN = "cannot be told"
+from .page import names
+from .verdicts import FAILS, HOLDS, IN_PART, OPEN, Claim
 
 #: The settings of a sweep as we read the paper, which replays no plan.
 _READING: dict[str, Any] = {"scaling": "none", "storage": "sequential", "regret": False}
@@ -35,17 +31,6 @@ _SILHOUETTE_WEEKS = int(printed.figure("silhouette_weeks"))
 _COUNTS = printed.counts(_WEEKS)
 #: Two runtimes within this factor of each other can change places on another machine or solver.
 _CLEAR_LEAD = 3
-
-
-class Claim(NamedTuple):
-    """One row of the scorecard. `evidence` is the address of the section that shows it."""
-
-    claim: str
-    paper: str
-    ours: str
-    verdict: str
-    rule: str
-    evidence: str
 
 
 def compute(year: pd.DataFrame, repeats: int) -> dict[str, Any]:
@@ -64,36 +49,6 @@ def compute(year: pd.DataFrame, repeats: int) -> dict[str, Any]:
     card["emsc_answers"] = [None if pd.isna(answer) else int(answer) for answer in runs["n_clusters"]]
     card["measured"] = f"Timed runs of each method: {repeats}. {timings.attrs['measured']}"
     return card
-
-
-def markdown(card: dict[str, Any], kind: str) -> str:
-    """The claims of one kind as a table, with what holds first."""
-    order = [HOLDS, IN_PART, OPEN, FAILS]
-    claims = [Claim(**claim) for claim in card[kind]]
-    claims.sort(key=lambda claim: order.index(claim.verdict))
-    lines = ["| Claim, linked to its evidence | Paper | Ours | Verdict |", "|---|---|---|---|"]
-    for claim in claims:
-        title = f"[{claim.claim}]({claim.evidence})<br><small>{claim.rule}</small>"
-        style = claim.verdict.split()[-1]  # the style sheet knows a verdict by its last word
-        verdict = f'<span class="verdict {style}">{claim.verdict}</span>'
-        lines.append(f"| {title} | {claim.paper} | {claim.ours} | {verdict} |")
-    download = csv_link(pd.DataFrame(card[kind]).set_index("claim"), kind)
-    lines += ["", f'<p class="live-download">{download}</p>']
-    return "\n".join(lines)
-
-
-def tally(card: dict[str, Any], kind: str) -> str:
-    """A sentence that counts the verdicts of one kind."""
-    verdicts = [claim["verdict"] for claim in card[kind]]
-    plurals = {HOLDS: "hold", IN_PART: "hold in part", FAILS: "do not hold", OPEN: OPEN}
-    parts = []
-    for singular, plural in plurals.items():
-        count = verdicts.count(singular)
-        if count == 1:
-            parts.append(f"1 {singular}")
-        elif count > 1:
-            parts.append(f"{count} {plural}")
-    return f"Of {len(verdicts)} claims about {kind}, {names(parts)}."
 
 
 def _verdict(holds: bool, in_part: bool = False) -> str:
