@@ -83,7 +83,8 @@ class Programme:
 
     def violation(self, x: np.ndarray) -> float:
         """The most by which `x` breaks a bound, or a row in proportion to that row's coefficients."""
-        outside = self.excess(x) / np.maximum(abs(self.matrix).sum(axis=1), 1)
+        row_sizes = abs(self.matrix) @ np.ones(self.n_columns)
+        outside = self.excess(x) / np.maximum(row_sizes, 1)
         return float(np.concatenate([[0], outside, self.lower - x, x - self.upper]).max())
 
     def counted_from(self, origin: np.ndarray) -> "Programme":

@@ -93,16 +93,28 @@ def _mean(values: np.ndarray, step: np.ndarray) -> np.ndarray:
 
 def _poured(means: np.ndarray, ground: np.ndarray, most: np.ndarray, step: np.ndarray) -> np.ndarray:
     """An amount for each hour, with these `means` by step. Like water, it fills the hours whose `ground` is lowest."""
+    # Most steps get nothing, and the hour of a step that has only one gets its mean. The others need a search.
+    amounts = means.clip(0)[step]
+    is_shared = (amounts > 0) & (np.bincount(step)[step] > 1)
+    if is_shared.any():
+        shared_steps, own_step = np.unique(step[is_shared], return_inverse=True)
+        amounts[is_shared] = _levelled(means[shared_steps], ground[is_shared], most[is_shared], own_step)
+    return amounts
+
+
+def _levelled(means: np.ndarray, ground: np.ndarray, most: np.ndarray, step: np.ndarray) -> np.ndarray:
+    """`_poured`, by bisection on the height of each step's surface."""
+    totals = means * np.bincount(step)
     low = np.full(len(means), ground.min())
     high = np.full(len(means), (ground + most).max())
     for _ in range(_BISECTIONS):
         surface = (low + high) / 2
-        is_too_low = _mean((surface[step] - ground).clip(0, most), step) < means
+        is_too_low = np.bincount(step, (surface[step] - ground).clip(0, most)) < totals
         low = np.where(is_too_low, surface, low)
         high = np.where(is_too_low, high, surface)
     amounts = (high[step] - ground).clip(0, most)
-    poured = _mean(amounts, step)
-    return amounts * (means.clip(0) / np.where(poured > 0, poured, 1))[step]  # so that a mean of 0 stays exactly 0
+    poured = np.bincount(step, amounts)
+    return amounts * (totals / np.where(poured > 0, poured, 1))[step]  # which takes out the last rounding
 
 
 def _shares(means: np.ndarray, full: np.ndarray) -> np.ndarray:

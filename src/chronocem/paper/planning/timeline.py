@@ -92,8 +92,10 @@ def lay_out(data: Data, system: System, storage: str, probabilities: Sequence[fl
         first_step += aggregation.n_steps
     by_step = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
 
+    representatives = [aggregation.representatives for aggregation in aggregations]
+
     def column(name: str) -> np.ndarray:
-        return np.concatenate([aggregation.representatives[name].to_numpy() for aggregation in aggregations])
+        return np.concatenate([year[name].to_numpy() for year in representatives])
 
     return Timeline(
         aggregations=aggregations,
