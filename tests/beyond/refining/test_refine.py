@@ -76,7 +76,7 @@ def test_each_year_has_its_own_storage_cycle():
 @pytest.mark.parametrize("backend", ["sequential", "multiprocessing"])
 @pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
 def test_the_caller_s_joblib_backend_changes_no_result(month, backend):
-    years = [month[:72], month[72:168]]
+    years = [month[start : start + 72] for start in range(0, 8 * 72, 72)]  # enough to start workers on two cores
     with joblib.parallel_config(backend=backend):
         history = cc.refine(years).history
     assert history.equals(cc.refine(years).history)
@@ -84,7 +84,7 @@ def test_the_caller_s_joblib_backend_changes_no_result(month, backend):
 
 def test_bad_years_leave_no_worker_busy(month, recwarn):
     with pytest.raises(cc.InputError, match="no column 'wind'"):
-        cc.refine([month[["demand"]]] * 2)
+        cc.refine([month[["demand"]]] * 8)
     gc.collect()
     assert not recwarn.list
 

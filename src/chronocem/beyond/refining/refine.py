@@ -137,7 +137,7 @@ def refine(
     The steps suit the systems that they were made for. To run other costs on them, give those as `variants`.
 
     Args:
-        series: Hourly series, or a list of weather years, which are replayed in parallel.
+        series: Hourly series, or a list of weather years, which are replayed in parallel where that saves time.
         system: What may be built. By default, the paper's.
         gap: How far above the optimum the plan may be, as a fraction.
         n_steps: The most steps that the result may have, in each year. Rounds on the way may have more.

@@ -18,6 +18,9 @@ from .task import Task, investment
 Result = TypeVar("Result")
 _DOUBTFUL = 4  # years that have no price yet, and are replayed before the rest
 _WORST_SPELL = 48  # hours, about what the paper's longer store bridges
+#: On two cores, starting the workers holds this process up for as long as about three replays. Most rounds replay only
+#: the hard years, so it takes this many years to win that back.
+_YEARS_WORTH_WORKERS = 8
 
 
 def replay_years(task: Task, plan: Plan, places: list[int], one_way: bool = False) -> dict[int, Plan]:
@@ -29,7 +32,7 @@ def replay_years(task: Task, plan: Plan, places: list[int], one_way: bool = Fals
         return {}
     is_proven = True
     first, *others = [(plan.capacities, task.years[place], task.system, is_proven, one_way) for place in places]
-    replaying = on_workers(run_fleet, others, len(task.years))
+    replaying = on_workers(run_fleet, others, workers_for(task))
     return dict(zip(places, [run_fleet(*first), *replaying], strict=True))
 
 
@@ -56,6 +59,14 @@ def least_cost(task: Task, plan: Plan, replays: dict[int, Plan]) -> float:
     """What `plan` costs even if every year that is not yet replayed runs for free."""
     costs = [replays[place].cost if place in replays else investment(plan) for place in range(len(task.years))]
     return sum(chance * cost for chance, cost in zip(task.chances, costs, strict=True) if chance > 0)
+
+
+def workers_for(task: Task) -> int:
+    """The most processes that are worth starting for the years' replays. 1 means that this one does them all."""
+    has_spare_cores = joblib.effective_n_jobs(-1) > 2
+    if has_spare_cores or len(task.years) >= _YEARS_WORTH_WORKERS:
+        return len(task.years)
+    return 1
 
 
 def on_workers(function: Callable[..., Result], calls: list[tuple[Any, ...]], most_workers: int) -> Iterable[Result]:

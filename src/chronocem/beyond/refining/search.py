@@ -20,7 +20,7 @@ from chronocem.paper.planning.plan import Plan
 from . import screening, segments
 from .fitting import fit_means
 from .proof import gap_between
-from .replays import final_replay, for_each, wake_workers
+from .replays import final_replay, for_each, wake_workers, workers_for
 from .rounds import MOST_SPLITS, Round, Rounds
 from .slopes import Clusters, Try
 from .splitting import FIRST_REDUCTION, Solved, Splitting, Target, finer, may_be_met, outcome_of, target_of
@@ -79,7 +79,7 @@ class Search:
 
     def run(self) -> Answer:
         """Make rounds until the gap is met, or until no way is left."""
-        waking = wake_workers(len(self.task.years) + len(self.variants))
+        waking = wake_workers(workers_for(self.task) + len(self.variants))
         with self.rounds.progress, threadpool_limits(1):
             try:
                 self.targets = [self.splitting.run()]
