@@ -30,7 +30,7 @@ def solver_named(solver: Any, options: Any) -> Solver:
     if not isinstance(options, Mapping):
         raise InputError(f"solver_options must be a dictionary, such as {{'threads': 2}}, not {options!r}.")
     if options and name == "auto":
-        raise InputError("solver_options are for one solver, and 'auto' uses two. Name it, as in solver='highs'.")
+        raise InputError("solver_options are for one solver, and 'auto' uses several. Name it, as in solver='highs'.")
     return Solver(name, dict(options))
 
 

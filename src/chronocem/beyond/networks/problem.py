@@ -17,7 +17,7 @@ from .indexed import TimeIndexed
 from .loads import balances, demand
 from .matrices import Matrices
 from .options import Solver
-from .relaxation import relax
+from .relaxation import Relaxation, relax
 from .resizing import resize, without_negligible
 from .shortage import check_feasible
 from .solver.attempts import LARGE, TYPICAL_COST, Attempt, Task, attempts_for, run_in, without_far_limits
@@ -78,16 +78,15 @@ class Problem:
 
         `unbuilt` are the reduced programme's capacities that will probably be 0.
         """
-        relaxation = relax(self.reduced.posing(without_far_limits(self.reduced.programme)), labels)
+        relaxation = relax(self._loosened(), labels)
         programme = relaxation.programme
         best = None
         for attempt in self._attempts(programme):
             if best is not None and best.lower > -math.inf and self._is_slow(attempt, programme):
                 break
-            small = self._run(attempt, programme, unbuilt=relaxation.members[unbuilt].indices, is_for_a_round=True)
+            small = self._relaxed(attempt, relaxation, unbuilt)
             if small is None:
                 continue
-            self.turnover = programme.turnover(small.x) or self.turnover
             cost = programme.objective(small.x)
             found = self._with_lower(relaxation.spread(small), cost)
             if best is None or found.lower > best.lower:
@@ -95,6 +94,15 @@ class Problem:
             if self.is_settled(best.lower, cost):
                 break
         return best
+
+    def trial(self, labels: np.ndarray, unbuilt: np.ndarray) -> np.ndarray | None:
+        """The values of `on_segments` alone. They are not judged, so they may only guide a search."""
+        relaxation = relax(self._loosened(), labels)
+        for attempt in self._attempts(relaxation.programme):
+            small = self._relaxed(attempt, relaxation, unbuilt)
+            if small is not None:
+                return self.reduction.values(relaxation.spread(small).x)
+        return None
 
     def resized(self, x: np.ndarray, kinds: np.ndarray) -> Result | None:
         """The reduced programme's plan `x`, resized to every snapshot. None if the solver finds no such plan.
@@ -171,6 +179,17 @@ class Problem:
             self._check_feasible()  # or every further attempt would fail as slowly
             return None
 
+    def _loosened(self) -> TimeIndexed:
+        return self.reduced.posing(without_far_limits(self.reduced.programme))
+
+    def _relaxed(self, attempt: Attempt, relaxation: Relaxation, unbuilt: np.ndarray) -> Answer | None:
+        """An attempt on a relaxation, in its own rows and columns."""
+        programme = relaxation.programme
+        answer = self._run(attempt, programme, unbuilt=relaxation.members[unbuilt].indices, is_for_a_round=True)
+        if answer is not None:
+            self.turnover = programme.turnover(answer.x) or self.turnover
+        return answer
+
     def _whole(self, attempt: Attempt, unbuilt: np.ndarray) -> Result | None:
         """An attempt on the reduced programme, judged."""
         programme = self.reduced.programme
@@ -218,8 +237,8 @@ class Problem:
         return self.reduction.values(x)
 
     def _mended_duals(self, duals: np.ndarray) -> np.ndarray:
-        loosened = self.reduced.posing(without_far_limits(self.reduced.programme))
-        return self.reduction.duals(mended_duals(loosened.judge(), duals, self.turnover / TYPICAL_COST))
+        mended = mended_duals(self._loosened().judge(), duals, self.turnover / TYPICAL_COST)
+        return self.reduction.duals(mended)
 
     def _falls_short(self, x: np.ndarray) -> bool:
         return bool(self.reduced.programme.excess(x)[self._slack_rows].max(initial=0) > _SHORT)

@@ -5,6 +5,7 @@ import math
 import time
 from dataclasses import replace
 from decimal import ROUND_CEILING, ROUND_FLOOR
+from functools import cached_property
 
 import numpy as np
 
@@ -44,7 +45,7 @@ class Search:
         self.network = problem.matrices.network
         self.n_snapshots = len(self.network.snapshots)
         self.kinds = kinds_of_capacity(problem.matrices, problem.reduced)
-        self.latest: Result | None = None  # the last relaxation
+        self.latest: np.ndarray | None = None  # the last relaxation's values, in the whole's columns
         self.tightest: Result | None = None  # the answer with the best lower bound
 
     def run(self, on_segments: bool) -> None:
@@ -58,7 +59,7 @@ class Search:
         relaxed = self.problem.on_segments(labels, self._unbuilt()) if n_steps < self.n_snapshots else None
         if relaxed is None:
             return self._shown(self._whole())
-        self.latest = relaxed
+        self.latest = relaxed.x
         self._keep_if_tightest(relaxed)
         found: NetworkRound = Round("split", n_steps, relaxed.lower, math.inf, None, unserved=math.inf)
         if self.rounds:
@@ -112,9 +113,9 @@ class Search:
         if self.network.snapshot_weightings["stores"].iloc[0] >= 2:  # in hours
             share = _FOR_LONG_SNAPSHOTS
         count = max(round(share * self.n_snapshots), 1)
-        features = self._series()
+        features = self._series
         for reduction in _TRIALS:
-            trial = self.problem.on_segments(merge_means(features, count // reduction + 1), self._unbuilt())
+            trial = self.problem.trial(merge_means(features, count // reduction + 1), self._unbuilt())
             if trial is None:
                 return np.arange(self.n_snapshots)
             self.latest = trial
@@ -123,7 +124,7 @@ class Search:
 
     def _features(self) -> np.ndarray:
         """Snapshots × what tells them apart: the net loads, and the inputs to break ties."""
-        return np.column_stack([_standardised(self._net_loads()), 0.01 * self._series().mean(axis=1)])
+        return np.column_stack([_standardised(self._net_loads()), 0.01 * self._series.mean(axis=1)])
 
     def _whole(self) -> NetworkRound:
         optimum = self.problem.optimum(self._unbuilt())
@@ -142,7 +143,7 @@ class Search:
     def _plan(self, keep_negligible: bool = False) -> np.ndarray:
         """The last relaxation's values, in the reduced programme."""
         assert self.latest is not None
-        x = self.problem.reduction.reduced_values(self.latest.x)
+        x = self.problem.reduction.reduced_values(self.latest)
         return x if keep_negligible else self.problem.without_negligible(x)
 
     def _unbuilt(self) -> np.ndarray:
@@ -151,6 +152,7 @@ class Search:
             return np.zeros(0, int)
         return np.flatnonzero((self.kinds >= 0) & (self.problem.reduced.programme.lower == 0) & (self._plan() == 0))
 
+    @cached_property
     def _series(self) -> np.ndarray:
         """Snapshots × the network's inputs, each from 0 to 1."""
         try:
@@ -161,11 +163,12 @@ class Search:
     def _net_loads(self) -> np.ndarray:
         """Snapshots × buses: the load, less what the last plan's variable generators could give."""
         assert self.latest is not None
-        matrices, component = self.problem.matrices, self.network.components["Generator"]
-        generators, shares = component.static, component.dynamic["p_max_pu"]
+        matrices = self.problem.matrices
+        generators = self.network.components["Generator"].static
+        shares = self.network.components["Generator"].dynamic["p_max_pu"]
         is_static = matrices.indexed.columns.is_static
         chosen = matrices.variables.iloc[matrices.indexed.columns.series[is_static]]
-        chosen = chosen.assign(value=self.latest.x[is_static]).query("kind == 'Generator-p_nom'").set_index("name")
+        chosen = chosen.assign(value=self.latest[is_static]).query("kind == 'Generator-p_nom'").set_index("name")
         capacity = chosen["value"].reindex(generators.index).fillna(generators["p_nom"])
         capacity = capacity.where(np.isfinite(capacity) & (generators["carrier"] != "shedding"), 0)
         supply = (shares * capacity[shares.columns]).T.groupby(generators["bus"]).sum().T

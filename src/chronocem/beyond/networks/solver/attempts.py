@@ -48,6 +48,7 @@ _WIDEST_COSTS = 1e10
 class Attempt(NamedTuple):
     """One way to solve. Costs and prices are in the scaled unit."""
 
+    #: `staircase` is our own. It hands to PIQP, with the `options`, whatever its blocks do not suit.
     solver: str
     options: Mapping[str, Any] = {}
     #: Of load that goes unserved. Such slack gives PIQP an interior, and a plan that falls short its prices.
@@ -57,10 +58,12 @@ class Attempt(NamedTuple):
     drops_far_limits: bool = False
     #: Column generation, and fixing the nearly fixed variables.
     takes_shortcuts: bool = False
-    #: The staircase solver takes PIQP's place wherever it is the quicker one.
-    in_blocks: bool = False
     #: The solver gets PyPSA's matrices as they are, with no presolve and no scaling.
     as_built: bool = False
+
+    @property
+    def is_interior_point(self) -> bool:
+        return self.solver in ("staircase", "piqp")
 
 
 _QUICK = {"eps_abs": 1e-7, "eps_rel": 1e-8, "max_iter": 200}
@@ -71,7 +74,7 @@ _BY_PIQP = [
     Attempt("piqp", _STEADY, slack_price=2e4, cost_cap=1e7, drops_far_limits=True),
     Attempt("piqp", _EXACTING),
 ]
-_IN_BLOCKS = _BY_PIQP[0]._replace(in_blocks=True)
+_BY_STAIRCASE = _BY_PIQP[0]._replace(solver="staircase")
 
 
 def _by_vertex(name: str, options: Mapping[str, Any]) -> list[Attempt]:
@@ -101,7 +104,7 @@ def attempts_for(programme: Programme, solver: Solver) -> list[Attempt]:
     else:
         attempts = [*by_vertex, plain]
     if solver.name == "auto" and not programme.integer.any() and is_large_enough(programme):
-        attempts = [_IN_BLOCKS, *attempts]
+        attempts = [_BY_STAIRCASE, *attempts]
     return [attempt._replace(options={**attempt.options, **solver.options}) for attempt in attempts]
 
 
@@ -190,10 +193,13 @@ def _linear(attempt: Attempt, task: Task) -> Answer:
     # A variable that can fall without end keeps its cost: with a lower one, it might do so.
     capped = np.where(np.isfinite(programme.lower), np.minimum(cost, attempt.cost_cap), cost)
     scaled = replace(programme, cost=capped, offset=0.0)
-    may_stop_sooner = attempt.in_blocks and task.is_for_a_round
-    solve = functools.partial(_presolved, attempt, task.gap(_WIDEST_GAP_OF_A_ROUND if may_stop_sooner else _WIDEST_GAP))
+    may_stop_sooner = attempt.solver == "staircase" and task.is_for_a_round
+    gap = task.gap(_WIDEST_GAP_OF_A_ROUND if may_stop_sooner else _WIDEST_GAP)
+    solve = functools.partial(_presolved, attempt, gap)
     if attempt.takes_shortcuts:
-        solve_finely = functools.partial(_presolved, attempt._replace(in_blocks=False), task.gap(_WIDEST_GAP) / 100)
+        # A candidate's trading problem has one asset, so it has no dense blocks to gain from.
+        finer = attempt._replace(solver="piqp") if attempt.is_interior_point else attempt
+        solve_finely = functools.partial(_presolved, finer, task.gap(_WIDEST_GAP) / 100)
         allowance = _FORGONE * task.accuracy * TYPICAL_COST if task.is_for_a_round else 0
         answer = with_column_generation(scaled, task.unbuilt, solve, solve_finely, allowance)
     else:
@@ -205,7 +211,7 @@ def _presolved(attempt: Attempt, gap: float, programme: Programme) -> Answer:
     """Presolve, solve and postsolve."""
     presolved = presolve(programme)
     smaller = presolved.programme
-    if attempt.takes_shortcuts and attempt.solver == "piqp":
+    if attempt.takes_shortcuts and attempt.is_interior_point:
         # An interior-point plan has a negligible capacity of every asset, whose dispatch would stall PIQP.
         is_narrow = smaller.upper - smaller.lower < _NARROW
         if is_narrow.sum() > 0.01 * smaller.n_columns:
@@ -217,8 +223,8 @@ def _presolved(attempt: Attempt, gap: float, programme: Programme) -> Answer:
 
 
 def _by_solver(attempt: Attempt, gap: float, programme: Programme) -> Answer:
-    """`gap` is the share of the turnover at which PIQP, or branching, may stop."""
-    if attempt.solver == "piqp":
+    """`gap` is the share of the turnover at which an interior-point method, or branching, may stop."""
+    if attempt.is_interior_point:
         return _by_interior_point(attempt, gap, programme)
     if attempt.solver == "highs":
         return run_highs(programme, {"mip_rel_gap": gap, **attempt.options})
@@ -230,7 +236,7 @@ def _by_interior_point(attempt: Attempt, gap: float, programme: Programme) -> An
     lengths = programme.matrix.power(2).sum(axis=1) ** 0.5
     row_units = np.where(programme.row_lengths > LONG, lengths, 1.0)
     programme = programme.in_units(row_units, np.ones(programme.n_columns))
-    answer = solve_staircase(programme, gap) if attempt.in_blocks else None
+    answer = solve_staircase(programme, gap) if attempt.solver == "staircase" else None
     if answer is None:
         answer = run_in_good_order(programme, {"eps_duality_gap_abs": gap * TYPICAL_COST, **attempt.options})
     return Answer(answer.x, answer.duals / row_units)
