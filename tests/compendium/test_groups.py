@@ -10,9 +10,9 @@ def two_cores(monkeypatch):
     monkeypatch.setattr(groups.joblib, "cpu_count", lambda: 2)
 
 
-def test_chapters_that_share_plans_share_a_group():
-    takes = {"a": ["dataset"], "b": ["seeds"], "c": ["gap"], "d": ["repeats"]}
-    assert groups.groups(takes) == [["b", "d"], ["a"], ["c"]]
+def test_chapters_that_time_the_methods_share_a_group_and_those_that_reuse_their_plans_come_last():
+    takes = {"a": ["dataset"], "b": ["seeds", "repeats"], "c": ["seeds"], "d": ["repeats"], "e": ["gap"]}
+    assert groups.groups(takes) == [["b", "d"], ["a"], ["e"], ["c"]]
 
 
 def test_two_groups_run_at_once_and_each_in_order():

@@ -15,12 +15,14 @@ _MOST_AT_A_TIME = 2
 def groups(takes: Mapping[str, Container[str]]) -> list[list[str]]:
     """The chapters, given with their parameters, in groups that may run at the same time.
 
-    Those that compare the methods share most of their plans through the cache, so they form one group, and run one
-    after another. That group takes longest, so it comes first. Every other chapter is a group of its own.
+    Those that time the methods share most of their plans through the cache, so they form one group, and run one after
+    another. That group takes longest, so it comes first. Every other chapter is a group of its own. Those that take
+    `seeds` come last, since by then the cache holds many of their plans.
     """
-    comparing = [name for name, parameters in takes.items() if "seeds" in parameters or "repeats" in parameters]
-    alone = [[name] for name in takes if name not in comparing]
-    return [comparing, *alone]
+    timing = [name for name, parameters in takes.items() if "repeats" in parameters]
+    others = [name for name in takes if name not in timing]
+    others.sort(key=lambda name: "seeds" in takes[name])
+    return [timing, *([name] for name in others)]
 
 
 def side_by_side(run: Callable[[str], Result], groups: list[list[str]]) -> dict[str, Result]:
