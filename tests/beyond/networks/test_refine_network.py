@@ -162,6 +162,37 @@ def test_ctrl_c_gives_the_best_plan_so_far(monkeypatch):
         cc.refine_network(windy_town(), gap=1e-6, segments=True)
 
 
+@pytest.mark.parametrize("stop", [KeyboardInterrupt, TimeoutError, MemoryError])
+def test_a_round_that_is_cut_short_keeps_its_lower_bound(monkeypatch, stop):
+    resized, calls = Problem.resized, []
+
+    def only_once(*arguments):
+        calls.append(arguments)
+        if len(calls) > 1:
+            raise stop
+        return resized(*arguments)
+
+    monkeypatch.setattr(Problem, "resized", only_once)
+    monkeypatch.setattr("chronocem.beyond.networks.search._FOR_LESS", 0.05)
+    with pytest.warns(UserWarning, match="stopped short"):
+        result = cc.refine_network(windy_town(), gap=1e-9, segments=True)
+    first, second = result.history["lower"]
+    assert first < second == result.lower
+
+
+def test_a_plan_in_whole_numbers_is_kept_if_its_lower_bound_is_interrupted(monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    optimum = Problem.optimum
+    monkeypatch.setattr(Problem, "optimum", lambda *arguments: optimum(*arguments)._replace(lower=-math.inf))
+    monkeypatch.setattr(Problem, "on_segments", interrupt)
+    with pytest.warns(UserWarning, match="interrupted"):
+        result = cc.refine_network(town(p_nom_mod=7), segments=False)
+    assert result.network.generators["p_nom_opt"]["gas"] == pytest.approx(21)  # three modules, for a peak of 20
+    assert math.isnan(result.lower)
+
+
 def test_a_plan_that_sheds_is_no_upper_bound():
     network = town(p_max_pu=np.where(LOAD == 20, 1e-9, 1))
     network.add("Generator", ["oil", "coal"], bus="town", p_nom_extendable=True, capital_cost=[900, 950])

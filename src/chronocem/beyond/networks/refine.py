@@ -160,10 +160,10 @@ def _is_worth_segments(problem: Problem) -> bool:
     return programme.matrix.nnz > largest_whole
 
 
-def _run(search: Search, on_segments: bool) -> str:
+def _run(search: Search, starts_on_segments: bool) -> str:
     """Run the rounds. Returns a sentence on why they ended, for the case that they fall short of the gap."""
     try:
-        search.run(on_segments)
+        search.run(starts_on_segments)
     except TimeoutError:
         return "It reached its time_limit."
     except (SolveError, MemoryError) as error:

@@ -1,8 +1,10 @@
 """The rounds of `refine_network`: solve on segments, resize the plan on every snapshot, and split by its prices."""
 
+import contextlib
 import logging
 import math
 import time
+from collections.abc import Iterator
 from dataclasses import replace
 from decimal import ROUND_CEILING, ROUND_FLOOR
 from functools import cached_property
@@ -27,8 +29,8 @@ log = logging.getLogger("chronocem")
 NetworkRound = Round[Result | None]
 #: With segments for more than this share of the snapshots, a round would take as long as the whole.
 _NEARLY_WHOLE = 0.7
-#: The first round's segments, as a share of the snapshots. On the hourly networks that we have tried, the first share
-#: proves 1 %, and the second half of that. Snapshots of several hours are means already, so fewer of them can merge.
+#: The first round's segments, as a share of the snapshots. On the hourly networks that we have tried, a sixth proves
+#: 1 %, and 0.28 proves 0.5 %. Snapshots of several hours are means already, so fewer of them can merge.
 _FOR_ONE_PER_CENT, _FOR_LESS, _FOR_LONG_SNAPSHOTS = 1 / 6, 0.28, 0.4
 #: How many times fewer segments each trial has than the first round.
 _TRIALS = (40, 6)
@@ -48,9 +50,9 @@ class Search:
         self.latest: np.ndarray | None = None  # the last relaxation's values, in the whole's columns
         self.tightest: Result | None = None  # the answer with the best lower bound
 
-    def run(self, on_segments: bool) -> None:
+    def run(self, starts_on_segments: bool) -> None:
         """Split the first segments until the bounds meet. Otherwise, solve the whole in one round."""
-        labels = self._first_segments() if on_segments else np.arange(self.n_snapshots)
+        labels = self._first_segments() if starts_on_segments else np.arange(self.n_snapshots)
         self.rounds.split_until(self.gap, labels, self.evaluate, self.split)
 
     def evaluate(self, labels: np.ndarray) -> NetworkRound:
@@ -58,7 +60,7 @@ class Search:
         n_steps = int(labels[-1]) + 1
         relaxed = self.problem.on_segments(labels, self._unbuilt()) if n_steps < self.n_snapshots else None
         if relaxed is None:
-            return self._shown(self._whole())
+            return self._shown(self._whole_round())
         self.latest = relaxed.x
         self._keep_if_tightest(relaxed)
         found: NetworkRound = Round("split", n_steps, relaxed.lower, math.inf, None, unserved=math.inf)
@@ -69,11 +71,8 @@ class Search:
                 return self._shown(found)
         # If no plan has served all load so far, what was taken as negligible may be all that a small bus has.
         has_fallen_short = bool(self.rounds) and found.upper == math.inf
-        try:
+        with self._kept_if_cut_short(found):
             plan = self.problem.resized(self._plan(keep_negligible=has_fallen_short), self.kinds)
-        except (KeyboardInterrupt, TimeoutError):
-            self.rounds.add(self._shown(found))  # its lower bound still counts
-            raise
         if plan is not None:
             found = replace(found, upper=plan.upper, result=plan, unserved=self.problem.shortfall(plan.x).sum())
         return self._shown(found)
@@ -126,15 +125,26 @@ class Search:
         """Snapshots × what tells them apart: the net loads, and the inputs to break ties."""
         return np.column_stack([_standardised(self._net_loads()), 0.01 * self._series.mean(axis=1)])
 
-    def _whole(self) -> NetworkRound:
+    def _whole_round(self) -> NetworkRound:
         optimum = self.problem.optimum(self._unbuilt())
-        lower = optimum.lower
+        found: NetworkRound = Round("whole", self.n_snapshots, optimum.lower, optimum.upper, optimum)
         if not self.problem.whole.programme.integer.any():
             self._keep_if_tightest(optimum)
-        elif lower == -math.inf:  # the solver reports no dual bound, so the one without whole numbers must do
-            relaxed = self.problem.on_segments(np.arange(self.n_snapshots), self._unbuilt())
-            lower = relaxed.lower if relaxed else lower
-        return Round("whole", self.n_snapshots, lower, optimum.upper, optimum)
+        elif optimum.lower == -math.inf:  # the solver reports no dual bound, so the one without whole numbers must do
+            with self._kept_if_cut_short(found):
+                relaxed = self.problem.on_segments(np.arange(self.n_snapshots), self._unbuilt())
+            if relaxed is not None:
+                found = replace(found, lower=relaxed.lower)
+        return found
+
+    @contextlib.contextmanager
+    def _kept_if_cut_short(self, found: NetworkRound) -> Iterator[None]:
+        """If the rest of a round cannot be finished, the bound that it has `found` so far still counts."""
+        try:
+            yield
+        except (KeyboardInterrupt, TimeoutError, MemoryError):
+            self.rounds.add(self._shown(found))
+            raise
 
     def _keep_if_tightest(self, result: Result) -> None:
         if self.tightest is None or result.lower > self.tightest.lower:
