@@ -26,7 +26,10 @@ def groups(takes: Mapping[str, Container[str]]) -> list[list[str]]:
 
 
 def side_by_side(run: Callable[[str], Result], groups: list[list[str]]) -> dict[str, Result]:
-    """`run(name)` for every name. After a failure no other starts, and it is raised once those under way have ended."""
+    """`run(name)` for every name.
+
+    After a failure no other starts, and it is raised once those under way have ended. Ctrl-C is raised at once.
+    """
     results: dict[str, Result] = {}
     failures: list[BaseException] = []
     waiting: queue.SimpleQueue[list[str]] = queue.SimpleQueue()

@@ -1,8 +1,9 @@
 """The judge: what an answer proves about a programme whose rows have no common size.
 
 It sees only the programme as it was built, and the answer. So whatever was done to find that answer, a mistake there
-can only make a bound weak. It takes two things on trust: that an error within the tolerance below is harmless, as every
-solver does, and an integer solver's own lower bound, since only that solver has seen the branches.
+can only make a bound weak, with two exceptions. Like every solver, the judge trusts that an error within `TOLERANCE` is
+harmless over the range of `REACH`. And it trusts an integer solver's own lower bound, since only that solver has seen
+the branches.
 
 The upper bound is the cost of x, if x meets every row to within `TOLERANCE` of that row's own terms. The lower bound
 comes from the duals, by weak duality.

@@ -1,7 +1,8 @@
 """A network's programme, solved in three ways: on segments, with a plan resized, and whole.
 
 Each way runs through the table of attempts in `solver/attempts.py`. An answer is taken back to PyPSA's own matrices and
-judged there. The attempts end when the judge is content. No bound comes from anywhere else.
+judged there. The attempts end when the judge is content. One bound cannot be checked in that way: with whole numbers,
+the lower bound of a whole solve is the solver's own.
 """
 
 import math
@@ -96,7 +97,7 @@ class Problem:
         return best
 
     def trial(self, labels: np.ndarray, unbuilt: np.ndarray) -> np.ndarray | None:
-        """The values of `on_segments` alone. They are not judged, so they may only guide a search."""
+        """The relaxation's values, in the whole's columns. They are not judged, so they may only guide a search."""
         relaxation = relax(self._loosened(), labels)
         for attempt in self._attempts(relaxation.programme):
             small = self._relaxed(attempt, relaxation, unbuilt)
@@ -160,7 +161,10 @@ class Problem:
         return [attempt for attempt in attempts_for(programme, self.solver) if not attempt.as_built]
 
     def _is_slow(self, attempt: Attempt, programme: Programme) -> bool:
-        """Whether this is the simplex method on a large programme, which `auto` keeps as its last resort."""
+        """Whether this is the simplex method on a large programme, which `auto` keeps as its last resort.
+
+        That can take hours. So it is not tried to improve a bound, nor for a resizing, which a round can do without.
+        """
         is_simplex = attempt.solver == "highs" and not programme.integer.any()
         return is_simplex and self.solver.name == "auto" and programme.matrix.nnz > LARGE
 

@@ -70,7 +70,7 @@ def workers_for(task: Task) -> int:
 
 
 def on_workers(function: Callable[..., Result], calls: list[tuple[Any, ...]], most_workers: int) -> Iterable[Result]:
-    """The results, which other processes compute while this one goes on."""
+    """The results, which other processes compute while this one goes on. With one worker, this one computes them."""
     if not calls:
         return []
     n_workers = min(joblib.effective_n_jobs(-1), most_workers)

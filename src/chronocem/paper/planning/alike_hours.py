@@ -5,8 +5,9 @@ are called in, the one at the margin changes only where the net load crosses a s
 hours between the same two sums can share a step. The flows that serve its mean can then be spread over its hours, at
 the same cost and the same price.
 
-No result rests on that argument. The means of any hourly flows serve the merged steps, so their optimum cannot be too
-dear. The spread flows are checked against every hour, so it cannot be too cheap. If they fail, every hour is solved.
+No result rests on that argument. The means of any hourly flows serve the merged steps, so the optimum of those is a
+lower bound. `Problem.with_optimum` checks the spread flows against every hour, which makes the same cost an upper
+bound. If they fail that check, every hour is solved.
 """
 
 import numpy as np
@@ -129,7 +130,11 @@ def _shares(means: np.ndarray, full: np.ndarray) -> np.ndarray:
 
         min(u, m) (1 - max(u, m)) / (m (1 - m)),
 
-    whose divisor is the same for all flows.
+    whose divisor is the same for all flows. Here are two plants of 1 GW in two steps. In the first, one plant runs flat
+    out, so the other takes every change. In the second, both have room to move.
+
+    >>> _shares(means=np.array([[1, 0.25], [0.5, 0.5]]), full=np.ones((2, 1))).round(2).tolist()
+    [[0.0, 0.33], [1.0, 0.67]]
     """
     ranges = abs(full)
     raised = (means - np.minimum(full, 0)).clip(0, ranges)

@@ -34,8 +34,8 @@ TYPICAL_COST = 1e3
 _FAR = 2e5 * TYPICAL_SIZE
 #: A variable is nearly fixed if its scaled bounds are closer than this.
 _NARROW = 1e-5 * TYPICAL_SIZE
-#: An interior-point solver aims no higher than this, or negligible capacities and prices would not show as such. A
-#: round may stop sooner, as long as a replay of its plan would find the same cost.
+#: An interior-point solver aims no higher than this, or negligible capacities and prices would not show as such. In a
+#: round, the staircase solver may stop sooner, as long as a replay of its plan would find the same cost.
 _WIDEST_GAP, _WIDEST_GAP_OF_A_ROUND = 1e-5, 5e-5
 #: A round leaves assets out if they could save no more than this share of what may stay in doubt.
 _FORGONE = 0.04
@@ -223,7 +223,7 @@ def _presolved(attempt: Attempt, gap: float, programme: Programme) -> Answer:
 
 
 def _by_solver(attempt: Attempt, gap: float, programme: Programme) -> Answer:
-    """`gap` is the share of the turnover at which an interior-point method, or branching, may stop."""
+    """`gap` is the share of the turnover at which an interior-point method, or HiGHS's branching, may stop."""
     if attempt.is_interior_point:
         return _by_interior_point(attempt, gap, programme)
     if attempt.solver == "highs":

@@ -36,7 +36,7 @@ _BUILT = 1e-3
 class _Pricing(NamedTuple):
     duals: np.ndarray  # of every row
     profitable: list[int]  # the candidates that could earn something
-    profit: float  # the most that they could earn together, by which the duals' bound falls short
+    profit: float  # an estimate of what they could earn together, by which the duals' bound falls short
 
 
 def with_column_generation(
