@@ -329,7 +329,8 @@ table(on_least.rename_axis(index="System", columns=None), "budget", caption, 3)
 # It saves no time on one year of this model. PIQP solves all its hours in seconds, and each round holds a
 # replay of those hours. [The benchmark](../book/speed.md) has both times. It does pay
 #
-# - over [many weather years](weather_years.py), where each replay stays one year long and they run in parallel;
+# - over [many weather years](weather_years.py), where each replay stays one year long, and most rounds replay only the
+#   hard years;
 # - where one aggregation serves many runs, in this model or in [GenX and Calliope](../book/exports.md).
 #
 # The proof covers the model that was refined, at the costs of the system and its variants. How the steps do in another

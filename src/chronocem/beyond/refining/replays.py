@@ -1,4 +1,4 @@
-"""Replay a fleet on the weather years: in parallel, and the hardest years first."""
+"""Replay a fleet on the weather years: the hardest years first, and in parallel where that pays."""
 
 from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
