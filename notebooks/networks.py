@@ -99,8 +99,9 @@ result
 # ## What the usual ways cost
 #
 # PyPSA offers means over three hours. It also offers the segments of tsam, a widely used package for aggregating time
-# series. Those segments are CTPC's, so `cc.reduce_network` makes the same kind. We solve each smaller network, and
-# replay its plan on every hour. Unserved load costs 3,000 €/MWh.
+# series. Those segments are CTPC's, so `cc.reduce_network` makes the same kind. We make one for every six hours, as our
+# own first round does for a gap of 1 %. We solve each smaller network, and replay its plan on every hour. Unserved load
+# costs 3,000 €/MWh.
 #
 # Our own plan has been resized, so it would be unfair to stop there. With `resize=True`, their plans get the same
 # repair.
@@ -111,7 +112,7 @@ def cost(solved):
     return solved.objective + solved.objective_constant
 
 
-count = len(network.snapshots) // 12
+count = len(network.snapshots) // 6
 smaller = {
     "3-hourly means": network.cluster.temporal.resample("3h"),
     f"{count} segments": cc.reduce_network(network, count),
@@ -214,7 +215,7 @@ display(
 say(
     f"On {len(loads.columns)} nodes and {len(loads) // 168} weeks, `refine_network` proves a plan to within",
     f"{tables.at_most(result.gap)} of the optimum.",
-    f"The plan comes from {ours.n_steps:,} steps of {len(loads):,}, and its proof from {result.n_steps:,}.",
+    f"That plan was made on {ours.n_steps:,} steps in place of {len(loads):,}.",
     f"Plans from the usual reductions cost {tables.span(usual['Real'])} more than that proof's lower bound,",
     f"but only {tables.span(usual['Resized'])} more once they are resized as ours is.",
     study.headline(),
