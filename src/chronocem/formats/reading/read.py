@@ -108,9 +108,7 @@ class Table:
     def read(self, wanted: str | Sequence[str] | None, request: Request, may_be_undated: bool = False) -> Reading:
         """As `read`. Only if it `may_be_undated` are rows without any time taken as hours, without a `year`."""
         columns, time = self._timed(request, may_be_undated)
-        counter = None if time else counters.find_counter(columns)
-        if not time:
-            self._check_undated(columns, is_allowed=bool(counter or request.year or may_be_undated), request=request)
+        counter = None if time else self._counter_of_undated(columns, request, may_be_undated)
         others = _without_time(columns, time, counter)
         chosen = values.choose(others, wanted, self.opened, with_calendar=bool(time) and not may_be_undated)
         used = list(chosen.values())
@@ -126,7 +124,8 @@ class Table:
             raise InputError("No row lies between `start` and `end`, which count in the file's own years.")
         values.refuse_text(numbers, used, starts.seconds, is_kept)
 
-        seconds, names = starts.seconds[is_kept], [column.name for column in used]
+        seconds = starts.seconds[is_kept]
+        names = [column.name for column in used]
         series = to_hours(seconds, numbers[is_kept], names, request.max_gap, add_up=bool(request.energy))
         if request.year and time:
             series = on_year(series, request.year)
@@ -158,8 +157,11 @@ class Table:
             return _Timed(columns, None)
         return _Timed(columns, time)
 
-    def _check_undated(self, columns: list[Column], is_allowed: bool, request: Request) -> None:
-        """Refuse rows without dates that cannot be taken as consecutive hours."""
+    def _counter_of_undated(
+        self, columns: list[Column], request: Request, may_be_undated: bool
+    ) -> counters.Counter | None:
+        """What counts the rows, if anything does. They are refused if they cannot be taken as consecutive hours."""
+        counter = counters.find_counter(columns)
         if self.opened.members:
             raise InputError(f"{choose_one(list(self.opened.members))} Without dates they cannot be joined.")
         if repeating := counters.repeating_counter(columns):
@@ -167,11 +169,12 @@ class Table:
             shapes.refuse_several_series(repeating.counts, labels)
         if request.time_names and not any(column.role == "counter" for column in columns):
             raise InputError("The columns in `time` give no hours. Name the date first, and then the time of day.")
-        if not is_allowed:
+        if not (counter or request.year or may_be_undated):
             raise InputError(
                 "It has no time column that can be recognised. Name it with `time`, or add one with times like "
                 "2030-01-31 23:00. If its rows are consecutive hours from 1 January, give a `year`."
             )
+        return counter
 
     def _check_one_series(self, time: Time, numbers: np.ndarray, others: list[Column]) -> None:
         """Refuse times that come again and again, with the advice that leads to an hourly series."""

@@ -104,19 +104,31 @@ def _dates(columns: list[Column]) -> _Dates | None:
         return _assembled([by_role["year"], by_role["month"], by_role["day"]])
     if by_role.keys() >= {"year", "day of year"}:
         return _from_day_of_year(by_role["year"], by_role["day of year"])
-    named = [column for column in columns if column.role == "date" or _has_heading_of_time(column)]
+    named = [column for column in columns if _is_named_as_time(column)]
+    if from_numbers := _from_numbers(named):
+        return from_numbers
+    if by_role.keys() >= {"month", "day"}:
+        return _assembled([by_role["month"], by_role["day"]])
     for column in named:
+        if column.kind == "text" or column.role == "date":
+            return _without_year(column)
+    return None
+
+
+def _from_numbers(columns: list[Column]) -> _Dates | None:
+    """The first of these columns whose numbers are dates, such as a spreadsheet's serials or Unix times."""
+    for column in columns:
         if column.kind == "number":
             values = numbers.to_floats(column.cells, numbers.decimal_mark(column.cells) or ".")
             if cells := stamps.from_numbers(values):
                 return _Dates(replace(column, cells=cells), [column])
-    if by_role.keys() >= {"month", "day"}:
-        return _assembled([by_role["month"], by_role["day"]])
-    unread = [column for column in named if column.kind == "text" or column.role == "date"]
-    return _without_year(unread[0]) if unread else None
+    return None
 
 
-def _has_heading_of_time(column: Column) -> bool:
+def _is_named_as_time(column: Column) -> bool:
+    """Whether it has the role of the date, or a heading such as `Time` and no role assigned."""
+    if column.role == "date":
+        return True
     return column.assigned_role is None and TIME_NAME.search(column.name) is not None
 
 
