@@ -1,7 +1,6 @@
 """The files that hand an aggregation to another model. `genx.py` and `calliope.py` add those models' own."""
 
 import contextlib
-import os
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +10,7 @@ from chronocem.errors import InputError
 
 from . import calliope, genx
 from .clustered import Clustered
-from .writing import made, to_csv, write_files
+from .writing import to_csv, write_files
 
 FORMATS = ("csv", "genx", "calliope")
 SAVED, FIGURE = "aggregation.json", "fit.png"
@@ -37,9 +36,8 @@ def files_of(clustered: Clustered, format: str, shedding_cost: float) -> dict[st
     return {name: to_csv(table) for name, table in tables.items()}
 
 
-def write(folder: str | os.PathLike[str], format: str, files: dict[str, bytes], earlier: Clustered | None) -> None:
+def write(folder: Path, format: str, files: dict[str, bytes], earlier: Clustered | None) -> None:
     """Write an export's files, and remove those that the export of `earlier` has left."""
-    folder = made(folder)
     stale = _left_by(earlier, folder)
     _protect_others(folder, format, stale)
     write_files(folder, {**dict.fromkeys(stale), **files})

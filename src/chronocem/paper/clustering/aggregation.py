@@ -259,7 +259,8 @@ class Aggregation:
                 warnings.filterwarnings("ignore", "Glyph .* missing")
                 self.plot(series, kind="duration").savefig(figure := io.BytesIO(), format="png", dpi=150)
             files[exports.FIGURE] = figure.getvalue()
-        exports.write(folder, format, files, earlier=_exported_to(made(folder)))
+        folder = made(folder)
+        exports.write(folder, format, files, earlier=_exported_to(folder))
 
     def _clustered(self) -> Clustered:
         yearly_hours = self.weights * HOURS_A_YEAR / len(self.labels)
