@@ -37,7 +37,7 @@ network_study.quieten_pypsa()
 # CO₂ holds for all. The costs are illustrative. It is an ordinary PyPSA network, so
 # [yours can take its place](../book/pypsa.md).
 #
-# To keep this page quick, the first thirteen weeks stand in for the year. The records further down are of whole years.
+# To keep this page quick, the first thirteen weeks stand in for the year. Whole years are recorded further down.
 
 # %%
 import matplotlib.pyplot as plt
@@ -203,9 +203,10 @@ display(
 # A solver is *as close* once its own primal and dual costs lie within the gap, and stay so. It then has no plan that is
 # known to be feasible. `segments=False` goes on to a gap of about 0.001 %, since it is also the way to exact prices.
 #
-# So there are two measures of the rounds. The first is what they save someone who waits for a checked plan. The second
-# stops both sides at the same gap, and is the fair measure of the method. By that, the rounds pay on Nigeria,
-# where most assets stay unbuilt, and on France's large grid. Any further lead over PyPSA comes from the solver.
+# So the tables have two rows of "Times sooner". The first is what the rounds save someone who waits for a checked plan.
+# The second stops both sides at the same gap, and is the fair measure of the method. By that, the rounds pay on
+# Nigeria, where most assets stay unbuilt, and on France's large grid. Any further lead over PyPSA comes from the
+# solver.
 #
 # Two things keep a round short. The resizing has a handful of capacities in place of all. And an asset that the
 # last round did not build is left out of the next, with its dispatch and its store. The new prices then show whether
